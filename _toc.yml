@@ -33,6 +33,15 @@ parts:
     numbered: true
     chapters:
       - file: book/14-your-own-data
+  - caption: Laboratory
+    chapters:
+      - file: book/laboratory/index
+      - file: book/laboratory/stationarity
+      - file: book/laboratory/crash
+      - file: book/laboratory/sampling
+      - file: book/laboratory/power
+      - file: book/laboratory/kesten
+      - file: book/laboratory/your-data
   - caption: A course
     chapters:
       - file: book/reference/assignments
