@@ -53,6 +53,11 @@ parts:
       - file: book/reference/notation
       - file: book/reference/results
       - file: book/reference/replication
+        sections:
+          - file: book/reference/replication/explosive
+          - file: book/reference/replication/power
+          - file: book/reference/replication/dar
+          - file: book/reference/replication/tail
       - file: book/reference/levels
       - file: book/reference/running
       - file: book/reference/data

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import nbformat
 import pytest
-import yaml
 
 ROOT = Path(__file__).parents[1]
 CHAPTERS = sorted(ROOT.glob("book/*.ipynb"))
@@ -37,11 +36,10 @@ def calls(node):
 
 
 def test_the_table_of_contents_lists_every_page():
-    contents = yaml.safe_load((ROOT / "_toc.yml").read_text())
-    listed = [entry["file"] for part in contents["parts"] for entry in part["chapters"]]
-    pages = [*CHAPTERS, *ROOT.glob("book/reference/*.md")]
+    listed = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+    pages = [*CHAPTERS, *ROOT.glob("book/reference/**/*.md"), *ROOT.glob("book/laboratory/*.md")]
     found = [path.relative_to(ROOT).with_suffix("").as_posix() for path in pages]
-    assert sorted([contents["root"], *listed]) == sorted(found)
+    assert sorted(listed) == sorted(found)
 
 
 def test_it_is_a_valid_notebook_without_outputs(chapter):
