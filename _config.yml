@@ -37,6 +37,7 @@ sphinx:
     - sphinx_proof
   local_extensions:
     chapters: book/_ext
+    layout: book/_ext
     levels: book/_ext
     printed: book/_ext
     properties: book/_ext

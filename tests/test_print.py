@@ -28,7 +28,8 @@ root: book/welcome
 parts:
   - {caption: Early, numbered: true, chapters: [file: book/one]}
   - {caption: Late, numbered: true, chapters: [file: book/two]}
-  - {caption: Reference, chapters: [file: book/kept, file: book/online, file: book/works]}
+  - caption: Reference
+    chapters: [{file: book/kept, sections: [file: book/under]}, file: book/online, file: book/works]
 """
 CHOICES = """
 appendices: [book/kept]
@@ -42,7 +43,8 @@ index:
 """
 PAGES = {
     "welcome": "# Hello\n\nSee [the guide](online.md) and [a proof](two.ipynb#wilkss-proof).",
-    "kept": "# Kept\n\n| Result |\n| --- |\n| {prf:ref}`How large <bound>` |",
+    "kept": "# Kept\n\n[Below](under.md)\n\n| Result |\n| --- |\n| {prf:ref}`How large <bound>` |",
+    "under": "# Under\n\n| Place | Why |\n| --- | --- |\n| Here | " + "word " * 9 + "|\n| There |",
     "online": "# Guide\n\nOnly for screens.",
     "works": "# Works\n\n```{bibliography}\n:all:\n:list: bullet\n```",
 }
@@ -167,6 +169,11 @@ def page(site, name):
     return BeautifulSoup((site / f"book/{name}.html").read_text(encoding="utf-8"), "html.parser")
 
 
+def test_a_page_under_an_appendix_is_printed_as_its_section(source):
+    assert source.index(r"\chapter{Kept}") < source.index(r"\section{Under}")
+    assert r"\label{book/under::doc}" in source and r"\onpage{book/under::doc}" in source
+
+
 def test_the_site_has_the_same_numbers_and_offers_the_pdf_only_while_it_exists(book, source):
     (book / "_build" / PDF).write_bytes(b"%PDF")
     site = build(book, "html")
@@ -276,6 +283,20 @@ def test_the_index_has_definitions_in_bold_and_results_and_authors(source):
     assert r"\entry{hill b m@Hill, B. M.}Hill (1975)" in source
     assert r"\entry{theorems@theorems!bound@The bound}" in source
     assert r"\entry{fat tail@fat tail|see{tail}}" in source
+
+
+def test_the_site_alone_folds_the_imports_and_labels_the_cells_of_prose(book, source):
+    site = book / "_build/html"
+    if not site.exists():
+        build(book, "html")
+    folded, shown = page(site, "one").select(".cell")[:2]
+    imports, rest = DRAW.strip().split("\n", 1)
+    assert folded.select_one("details:not([open]) pre").text.strip() == imports
+    assert shown.details is None and shown.pre.text.strip() == rest
+    names = page(site, "under").select("table.prose td .column-name")
+    assert [name.text.strip() for name in names] == ["Place", "Why", "Place"]
+    assert not page(site, "kept").select("table.prose")
+    assert "matplotlib" in source and source.count("Why") <= 2  # the head, and its continuation
 
 
 def test_the_real_choices_name_pages_and_figures_that_exist():

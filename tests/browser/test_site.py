@@ -2,19 +2,18 @@
 
 import json
 import os
+import re
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-import yaml
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
 SITE = Path(os.environ.get("BOOK_HTML", ROOT / "_build" / "html"))
-CONTENTS = yaml.safe_load((ROOT / "_toc.yml").read_text())
-PAGES = [CONTENTS["root"], *(c["file"] for part in CONTENTS["parts"] for c in part["chapters"])]
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 DESKTOP = {"viewport": {"width": 1400, "height": 900}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 
@@ -65,6 +64,7 @@ def test_on_a_desktop(name, visit):
     check_mathematics(page)
     check_images_and_weight(page, name)
     check_sliders(page, name)
+    check_code(page, name)
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -73,6 +73,7 @@ def test_on_a_phone(name, visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
     # The theme clips the article, so something too wide would be cut off rather than scroll.
     assert page.eval_on_selector(".bd-article-container", "e => e.scrollWidth - e.clientWidth") <= 1
+    check_prose_tables(page)
 
     other = PAGES[2] if name == PAGES[1] else PAGES[1]
     link = page.locator(f".bd-sidebar-primary a[href$='{Path(other).name}.html']")
@@ -95,6 +96,51 @@ def test_the_front_door_opens_on_the_welcome_page_even_from_disk(offline_page):
 def test_a_colon_in_the_docstring_of_a_property_does_not_split_it(visit):
     entry = visit("book/reference/api", DESKTOP).locator("[id='mathlib.Fit.std_err'] + dd")
     expect(entry).to_contain_text("Standard errors: 0 for a fixed parameter")
+
+
+def test_links_to_a_papers_section_on_the_replication_page_reach_that_section(offline_page):
+    folder = SITE.resolve() / "book/reference"
+    script = (ROOT / "book/_static/replication.js").read_text()
+    listed = dict(re.findall(r"(\w+): `([^`]*)`", script))
+    assert len(listed) == 4
+    for paper, anchors in listed.items():
+        html = (folder / f"replication/{paper}.html").read_text("utf8")
+        wanted = re.sub(r"\bid\d", "formulas", anchors).split()
+        assert [anchor for anchor in wanted if f'id="{anchor}"' not in html] == []
+
+    page = offline_page(SITE.resolve().as_uri(), **DESKTOP)
+    for anchor, address, heading in [
+        ("tables-1-to-3", "replication/dar.html#tables-1-to-3", "Tables 1 to 3"),
+        ("method", "replication.html#method", "Method"),
+        ("id1", "replication/power.html#formulas", "Formulas"),
+    ]:
+        page.goto(f"{folder.as_uri()}/replication.html#{anchor}", wait_until="commit")
+        page.wait_for_url(f"**/{address}")
+        expect(page.locator(":target > h2")).to_contain_text(heading)
+
+
+def check_code(page, name):
+    """The imports are folded, and on a small laptop no line of a cell leaves its box."""
+    if Path(name).name[0].isdigit():
+        folded = page.locator("article .cell.imports details")
+        assert "import mathlib as ml" in folded.text_content()
+    page.set_viewport_size({"width": 1300, "height": 900})
+    page.wait_for_function("!document.getAnimations().some(a => a instanceof CSSTransition)")
+    too_long = page.eval_on_selector_all(
+        "article .cell_input pre",
+        "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.textContent)",
+    )
+    assert too_long == []
+
+
+def check_prose_tables(page):
+    """A sentence in a table has most of the screen's width, and needs no scrolling."""
+    cramped = page.evaluate("""[...document.querySelectorAll("article table.table td")]
+        .filter(cell => cell.checkVisibility() && !cell.querySelector(".math"))
+        .filter(cell => cell.innerText.length > 60 && !cell.closest(".results"))
+        .filter(cell => cell.offsetWidth < 240 || cell.offsetWidth > innerWidth)
+        .map(cell => cell.innerText)""")
+    assert cramped == []
 
 
 def check_mathematics(page):
