@@ -43,6 +43,7 @@ sphinx:
     properties: book/_ext
     repository: book/_ext
     results: book/_ext
+    sliders: book/_ext
     slides: book/_ext
   config:
     language: en

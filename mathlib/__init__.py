@@ -7,6 +7,7 @@ from mathlib.data.reader import read_returns
 from mathlib.display.explore import explore
 from mathlib.display.inference_plots import plot_diagnosis, plot_hill, plot_profile
 from mathlib.display.plots import plot_fit
+from mathlib.display.sliders import Range
 from mathlib.display.style import COLOURS, use_style
 from mathlib.estimation import BoundaryWarning, ConvergenceWarning, Fit
 from mathlib.inference.backtest import backtest
@@ -51,6 +52,7 @@ __all__ = [
     "Laplace",
     "Normal",
     "NormalMixture",
+    "Range",
     "ReplicationWarning",
     "SkewedT",
     "StudentT",

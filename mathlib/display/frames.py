@@ -1,63 +1,62 @@
-"""The frames behind a slider: the grid of values, and the picture at each point of it."""
+"""The frames behind a slider: the picture at each position of its controls."""
 
 from __future__ import annotations
 
 import base64
 import inspect
 import io
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+from PIL import Image
 
-MAX_FRAMES = 400
-_PIXELS = 1200  # across a frame: sharp on a dense screen, and light enough to hold dozens
+from mathlib.display.painter import Painter
+from mathlib.display.sliders import Slider
 
-
-@dataclass(frozen=True)
-class Slider:
-    """One argument of ``draw``, the values it can take and the position it starts from."""
-
-    name: str
-    values: tuple[Any, ...]
-    start: int
-
-    @property
-    def labels(self) -> list[str]:
-        """The values as a reader sees them, with enough digits to tell them apart."""
-        for digits in range(4, 18):
-            labels = [_label(value, digits) for value in self.values]
-            if len(set(labels)) == len(labels):
-                break
-        return labels
+# WebP's default effort, method 4, takes twice as long and saves 6% of the bytes.
+_ENCODING: dict[str, dict[str, int]] = {"webp": {"quality": 75, "method": 2}, "png": {}}
 
 
 @dataclass(frozen=True)
 class Frame:
-    """A picture in base 64, its format, and the size in CSS pixels at which to show it."""
+    """A picture, its size in CSS pixels, its description, and the limits of its panels."""
 
-    encoded: str
-    kind: str
+    image: Image.Image
     width: int
     height: int
+    alt: str
+    limits: tuple[tuple[float, ...], ...]
 
-    @property
+    def encode(self, kind: str) -> str:
+        """The picture as ``"png"`` or ``"webp"``, in base 64."""
+        buffer = io.BytesIO()
+        self.image.save(buffer, kind, **_ENCODING[kind])
+        return base64.b64encode(buffer.getvalue()).decode("ascii")
+
     def url(self) -> str:
         """The picture as the ``src`` of an HTML image."""
-        return f"data:image/{self.kind};base64,{self.encoded}"
+        return f"data:image/webp;base64,{self.encode('webp')}"
+
+    def html(self) -> str:
+        """The picture as an HTML image."""
+        return (
+            f'<img src="{self.url()}" alt="{escape(self.alt)}" width="{self.width}" '
+            f'height="{self.height}" style="max-width:100%;height:auto">'
+        )
 
 
 @dataclass(frozen=True)
 class Frames:
-    """A drawing function and its sliders. A position holds one index for each slider."""
+    """A drawing function and its controls. A position holds one index for each slider."""
 
     draw: Callable[..., Figure]
     sliders: tuple[Slider, ...]
+    samples: int | None  # None if `draw` takes no seed
+    painter: Painter = field(default_factory=Painter)
 
     @property
     def start(self) -> tuple[int, ...]:
@@ -68,90 +67,35 @@ class Frames:
     def alt(self) -> str:
         """The first line of the docstring of ``draw``, for readers who cannot see the picture."""
         function = getattr(self.draw, "func", self.draw)  # look through functools.partial
-        names = " and ".join(slider.name for slider in self.sliders)
-        return (inspect.getdoc(function) or f"A figure that changes with {names}.").splitlines()[0]
+        labels = " and ".join(slider.label for slider in self.sliders)
+        return (inspect.getdoc(function) or f"A figure that changes with {labels}.").splitlines()[0]
 
-    def describe(self, position: Sequence[int]) -> str:
-        """A position in words, such as ``alpha = 0.1, beta = 0.9``."""
+    def describe(self, position: Sequence[int], seed: int) -> str:
+        """A position in words, such as ``α = 0.1, β = 0.9, sample 2``."""
         pairs = zip(self.sliders, position, strict=True)
-        return ", ".join(f"{slider.name} = {slider.labels[at]}" for slider, at in pairs)
+        words = [f"{slider.label} = {slider.readouts[at]}" for slider, at in pairs]
+        return ", ".join([*words, f"sample {seed + 1}"] if self.samples else words)
 
-    def render(self, position: Sequence[int], kind: str) -> Frame:
-        """Draw one frame as ``"png"`` or ``"webp"``, and close every figure that this opened."""
-        from matplotlib import pyplot
-        from matplotlib.figure import Figure
-
+    def render(self, position: Sequence[int], seed: int = 0) -> Frame:
+        """Draw one frame, and close every figure that this opened."""
         pairs = zip(self.sliders, position, strict=True)
+        values: dict[str, Any] = {slider.name: slider.values[at] for slider, at in pairs}
+        words = self.describe(position, seed)
         already_open = set(pyplot.get_fignums())
         try:
-            figure = self.draw(**{slider.name: slider.values[at] for slider, at in pairs})
+            figure = self.draw(**values, **({"seed": seed} if self.samples else {}))
             if not isinstance(figure, Figure):
                 raise TypeError(
                     f"draw must return a matplotlib Figure, not {type(figure).__name__}; "
                     "end it with `return fig`"
                 )
-            return _encode(figure, kind)
+            image = self.painter.paint(figure)
+            width, height = (round(100 * inches) for inches in figure.get_size_inches())
+            limits = tuple((*ax.get_xlim(), *ax.get_ylim()) for ax in figure.axes)
+            return Frame(image, width, height, f"{self.alt} ({words})", limits)
         except Exception as error:
-            error.add_note(f"This happened while drawing {self.describe(position)}.")
+            error.add_note(f"This happened while drawing {words}.")
             raise
         finally:
             for number in set(pyplot.get_fignums()) - already_open:
                 pyplot.close(number)
-
-
-def make_sliders(grids: Mapping[str, Any], start: Mapping[str, Any]) -> tuple[Slider, ...]:
-    """Check the grids and the starting values, and turn them into sliders."""
-    if not grids:
-        raise ValueError("give at least one grid, as in explore(draw, alpha=[0.1, 0.2])")
-    if not isinstance(start, Mapping) or not set(start) <= set(grids):
-        raise ValueError(
-            f"start must map some of the sliders {list(grids)} to their first values; got {start!r}"
-        )
-    sliders = []
-    for name, grid in grids.items():
-        values = _values(name, grid)
-        first = _find(name, start[name], values) if name in start else (len(values) - 1) // 2
-        sliders.append(Slider(name, values, first))
-    count = math.prod(len(slider.values) for slider in sliders)
-    if count > MAX_FRAMES:
-        raise ValueError(
-            f"these grids make {count:,} frames and the limit is {MAX_FRAMES}; use fewer values"
-        )
-    return tuple(sliders)
-
-
-def _values(name: str, grid: Any) -> tuple[Any, ...]:
-    if isinstance(grid, str | set | frozenset) or not isinstance(grid, Iterable):
-        raise ValueError(f"{name} must be a list of the values to slide over; got {grid!r}")
-    values = tuple(islice(grid, MAX_FRAMES + 1))
-    if len(values) > MAX_FRAMES:
-        raise ValueError(f"{name} has more values than the limit of {MAX_FRAMES} frames")
-    if not all(isinstance(value, Real | str) for value in values):
-        raise ValueError(f"the values of {name} must be numbers or strings")
-    if len(values) < 2 or len(set(values)) < len(values):
-        raise ValueError(f"{name} needs two or more values, all different; got {list(values)}")
-    return values
-
-
-def _find(name: str, wanted: Any, values: tuple[Any, ...]) -> int:
-    if wanted in values:
-        return values.index(wanted)
-    for at, value in enumerate(values):  # 0.3 should find the 0.30000000000000004 of np.arange
-        if isinstance(value, Real) and isinstance(wanted, Real) and math.isclose(value, wanted):
-            return at
-    raise ValueError(f"start gives {name} = {wanted!r}, which is not among {list(values)}")
-
-
-def _label(value: Any, digits: int) -> str:
-    if isinstance(value, str | Integral):
-        return str(value)
-    return repr(float(f"{float(value):.{digits}g}")).removesuffix(".0")
-
-
-def _encode(figure: Figure, kind: str) -> Frame:
-    width, height = figure.get_size_inches()
-    buffer = io.BytesIO()
-    options = {"quality": 75} if kind == "webp" else {}
-    figure.savefig(buffer, format=kind, dpi=_PIXELS / width, pil_kwargs=options)
-    encoded = base64.b64encode(buffer.getvalue()).decode("ascii")
-    return Frame(encoded, kind, round(100 * width), round(100 * height))

@@ -3,7 +3,6 @@ import functools
 import io
 import itertools
 import json
-import re
 
 import numpy as np
 import pytest
@@ -71,7 +70,7 @@ def test_the_book_holds_every_frame_once_and_an_image_fallback(show):
     reds, blues = [0, 0.5, 1], [0, 1]
     bundle = show(swatch, red=reds, blue=blues, start={"blue": 1}, book=True)
     page = BeautifulSoup(bundle["text/html"], "html.parser")
-    frames = json.loads(re.search(r"= (\{.*\});", page.script.string)[1])["frames"]
+    frames = json.loads(page.script.string)["frames"]
     assert frames.count(None) == 1
     for frame, values in zip(frames, itertools.product(reds, blues), strict=True):
         assert colour(frame or page.img["src"]) == values
@@ -79,6 +78,108 @@ def test_the_book_holds_every_frame_once_and_an_image_fallback(show):
     assert page.img["alt"] == 'A patch of "colour". (red = 0.5, blue = 1)'
     controls = [(i["aria-label"], i["value"], i["max"]) for i in page.find_all("input")]
     assert controls == [("red", "1", "2"), ("blue", "1", "1")]
+
+
+def test_a_range_has_stops_in_the_book_and_slides_between_them_live(show):
+    grid = {"red": ml.Range(0, 0.8, stops=3), "start": {"red": 0.7}}
+    page = BeautifulSoup(show(swatch, **grid, book=True)["text/html"], "html.parser")
+    assert json.loads(page.script.string)["readouts"] == [["0", "0.4", "0.7", "0.8"]]
+
+    red, figure = show(swatch, **grid).children
+    values = np.array(red.options, dtype=float)
+    assert red.continuous_update and red.value == "0.7"
+    assert (values[0], values[-1]) == (0, 0.8) and np.diff(values).min() > 0
+    assert np.diff(values).max() < 0.8 / 100
+    red.value = "0.2"
+    assert colour(image(figure)["src"]) == (0.2, 0)
+
+
+def test_the_readout_of_a_range_is_the_value_that_is_drawn(show):
+    for interval, kind in [
+        (ml.Range(-1, 1), float),
+        (ml.Range(0.99, 1.0001), float),
+        (ml.Range.through([1, 2, 10, 100_000], whole=True), int),
+    ]:
+        drawn = []
+        slider, _ = show(lambda x, to=drawn: to.append(x) or swatch(0), x=interval).children
+        for index in (0, 1, 7, len(slider.options) - 2):
+            slider.index = index
+            assert drawn[-1] == kind(slider.value) and type(drawn[-1]) is kind
+        assert "-0" not in slider.options
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: ml.Range(1, 0), "increasing"),
+        (lambda: ml.Range(0, np.inf), "finite"),
+        (lambda: ml.Range(0, 1, 0.1), "count"),
+        (lambda: ml.Range(0, 1, [0, 1]), "through"),
+        (lambda: ml.Range(0.5, 3, whole=True), "whole"),
+        (lambda: ml.Range.through([1, 3, 2]), "increasing"),
+        (lambda: ml.Range.through("ab"), "numbers"),
+    ],
+)
+def test_a_bad_range_is_refused(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
+
+
+def test_the_button_draws_new_samples_without_end_and_keeps_the_slider_s_place(show):
+    red, button, figure = show(
+        lambda red, seed: swatch(red, seed / 4), red=[0, 1], samples=2
+    ).children
+    red.index = 1
+    for seed in (1, 2, 3):
+        button.click()
+        assert colour(image(figure)["src"]) == (1, seed / 4)
+    red.index = 0
+    assert colour(image(figure)["src"]) == (0, 0.75) and "sample 4" in image(figure)["alt"]
+
+
+def test_the_book_holds_every_sample_at_every_stop(show):
+    bundle = show(lambda red, seed: swatch(red, seed / 2), red=[0, 1], samples=3, book=True)
+    page = BeautifulSoup(bundle["text/html"], "html.parser")
+    frames = [
+        colour(frame or page.img["src"]) for frame in json.loads(page.script.string)["frames"]
+    ]
+    assert frames == list(itertools.product([0, 1], [0, 0.5, 1])) and page.button
+
+
+def test_samples_needs_a_function_that_takes_a_seed():
+    with pytest.raises(ValueError, match="seed"):
+        ml.explore(swatch, red=[0, 1], samples=2)
+
+
+def test_labels_are_greek_or_as_given_and_must_name_a_slider(show):
+    grids = {"alpha": [0, 1], "df": [3, 4], "n": [1, 2]}
+    *sliders, figure = show(lambda **_: swatch(0), **grids, labels={"df": "ν"}).children
+    assert [slider.description for slider in sliders] == ["α", "ν", "n"]
+    assert "(α = 0, ν = 3, n = 1)" in image(figure)["alt"]
+    with pytest.raises(ValueError, match="labels.*green"):
+        show(swatch, red=[0, 1], labels={"green": "G"})
+
+
+def test_a_slider_may_be_called_labels_or_samples_and_a_tuple_is_no_range(show):
+    *sliders, figure = show(
+        lambda labels, samples: swatch(labels, samples),
+        labels=(0, 1),
+        samples=(0, 0.5, 1),
+        start={"labels": 1},
+    ).children
+    assert [slider.options for slider in sliders] == [("0", "1"), ("0", "0.5", "1")]
+    assert colour(image(figure)["src"]) == (1, 0.5)
+
+
+@pytest.mark.parametrize(("first", "axes"), [("top", "moving"), ("shade", "still")])
+def test_the_book_records_whether_the_first_slider_moves_the_axes(show, first, axes):
+    def draw(top, shade):
+        figure = swatch(shade)
+        figure.add_subplot(ylim=(0, top)).set_axis_off()
+        return figure
+
+    grids = {first: None} | {"top": [1, 2], "shade": [0, 1]}
+    assert f'data-axes="{axes}"' in show(draw, **grids, book=True)["text/html"]
 
 
 def test_labels_are_text_and_not_markup(show):
@@ -132,6 +233,13 @@ def test_draw_must_return_its_figure(show):
         ({"red": range(21), "blue": range(20)}, "420.*400"),
         ({"red": [0, 1], "start": {"blue": 0}}, "start"),
         ({"red": [0, 1], "start": {"red": 0.5}}, "not among"),
+        ({"red": ml.Range(0, 1), "start": {"red": 2}}, "not between"),
+        ({"red": ml.Range(0, 9, whole=True), "start": {"red": 2.5}}, "whole"),
+        ({"red": [0, 1], "labels": "R"}, "labels"),
+        ({"red": [0, 1], "samples": 1}, "samples"),
+        ({"red": [0, 1], "samples": 2.5}, "samples"),
+        ({"seed": [0, 1], "samples": 2}, "seed"),
+        ({"red": ml.Range(0, 1, 101), "samples": 4}, "404.*400"),
     ],
 )
 def test_bad_grids_are_refused_before_anything_is_drawn(keywords, message):

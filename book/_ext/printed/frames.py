@@ -29,8 +29,6 @@ WIDTH = 0.8  # of a frame, as a share of the text's width
 STACK = 1.38  # the room for all the frames, as a multiple of the text's width
 LABEL = 0.045  # the height of the line that names a frame, likewise
 
-GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "kappa": "κ", "phi": "φ"}
-
 # What the web page says, and what the printed one says instead. The first match wins.
 REWORDINGS = [
     (r"\b([Bb]efore you) (?:move|touch|drag) (?:the sliders?|them|it)\b", r"\1 look at FIGURE"),
@@ -45,40 +43,53 @@ REWORDINGS = [
 class Slider:
     """What `mathlib.explore` leaves in a page."""
 
-    names: list[str]
-    labels: list[list[str]]
+    names: list[str]  # of the controls; the button that draws another sample is the last, "seed"
+    labels: list[str]  # of the sliders alone
+    readouts: list[list[str]]
     start: Position
     pictures: list[str]
 
     @classmethod
     def read(cls, html: Tag) -> Slider:
-        controls = html.select("input")
-        script, shown = html.select("script")[0].get_text(), str(html.select("img")[0]["src"])
-        data, _ = json.JSONDecoder().raw_decode(script, script.index('{"frames"'))
+        controls = html.select("input, button")
+        data = json.loads(html.select("script")[0].get_text())
+        shown = str(html.select("img")[0]["src"])
         return cls(
             [str(control["name"]) for control in controls],
-            data["labels"],
+            [str(slider["aria-label"]) for slider in html.select("input")],
+            data["readouts"],
             tuple(int(str(control["value"])) for control in controls),
             [picture or shown for picture in data["frames"]],
         )
 
     def picture(self, position: Position) -> Image.Image:
         frame = 0
-        for labels, at in zip(self.labels, position, strict=True):
-            frame = frame * len(labels) + at
+        for readouts, at in zip(self.readouts, position, strict=True):
+            frame = frame * len(readouts) + at
         return Image.open(io.BytesIO(base64.b64decode(self.pictures[frame].partition(",")[2])))
 
     def describe(self, position: Position) -> str:
-        settings = zip(self.names, self.labels, position, strict=True)
-        return ", ".join(f"{GREEK.get(name, name)} = {labels[at]}" for name, labels, at in settings)
+        settings = zip(self.labels, self.readouts, position, strict=False)
+        words = [f"{label} = {readouts[at]}" for label, readouts, at in settings]
+        words += [f"sample {seed + 1}" for seed in position[len(self.labels) :] if seed]
+        return ", ".join(words)
 
     def find(self, values: Mapping[str, Any]) -> Position:
-        """The position with these values, and the other sliders at their start."""
+        """The position with these values, and the other controls at their start."""
         position = list(self.start)
         for name, value in values.items():
             which = self.names.index(name)
-            position[which] = self.labels[which].index(str(value).removesuffix(".0"))
+            if which < len(self.labels):
+                position[which] = self.readouts[which].index(str(value).removesuffix(".0"))
+            else:
+                position[which] = range(len(self.readouts[which])).index(value)
         return tuple(position)
+
+    def by_rule(self) -> list[Position]:
+        """The frames to print if the editor names none, all from the first sample."""
+        count = len(self.labels)
+        sizes = [len(readouts) for readouts in self.readouts[:count]]
+        return [at + self.start[count:] for at in choose(sizes, self.start[:count])]
 
 
 def choose(sizes: Sequence[int], start: Position) -> list[Position]:
@@ -103,7 +114,7 @@ def reshape(tree: nodes.document, app: Sphinx, chosen: Mapping[str, Any]) -> Non
             figure += output
         figure = output.parent
         figures.append(figure)
-        positions = choose([len(labels) for labels in slider.labels], slider.start)
+        positions = slider.by_rule()
         for name in set(figure["ids"]) & set(chosen):
             try:
                 positions = [slider.find(values) for values in chosen[name]]

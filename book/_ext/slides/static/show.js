@@ -55,7 +55,7 @@ async function start() {
 }
 
 function connectSliders() {
-  const sliders = [...document.querySelectorAll(".explore input")];
+  const sliders = [...document.querySelectorAll(".explore :is(input, button)")];
   // The speaker's view holds a second copy of the deck. A slider moved in one moves in both.
   const copies = new BroadcastChannel(location.pathname);
   copies.onmessage = ({ data: { index, value } }) => {
@@ -64,7 +64,7 @@ function connectSliders() {
   };
   sliders.forEach((slider, index) => {
     slider.dataset.preventSwipe = "";
-    slider.addEventListener("input", (event) => {
+    slider.addEventListener(slider.matches("button") ? "click" : "input", (event) => {
       if (event.isTrusted) copies.postMessage({ index, value: slider.value });
     });
     // A slider keeps the arrow keys. Space and a presenter's clicker must still turn the page.
