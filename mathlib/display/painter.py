@@ -157,13 +157,13 @@ def _describe(figure: Figure) -> list[Any] | None:
         key += [_lines(ax.get_title(side)) for side in ("left", "center", "right")]
         key += [repr(ax.spines[side].get_position()) for side in ("left", "bottom")]
     for ax, axis in _shown_axes(figure):
-        key += [figure.axes.index(ax), axis.axis_name, axis.get_scale(), axis.get_zorder()]
+        key += [figure.axes.index(ax), axis is ax.xaxis, axis.get_scale(), axis.get_zorder()]
         key += [_look(axis.label), axis.get_label_position()]
-        for which, ticker in (("major", axis.major), ("minor", axis.minor)):
-            places = list(getattr(axis, f"get_{which}ticklocs")())
+        key += [repr(axis.get_tick_params("major")), repr(axis.get_tick_params("minor"))]
+        for ticker, minor in ((axis.major, False), (axis.minor, True)):
+            places = list(axis.get_ticklocs(minor=minor))
             formatter: Any = ticker.formatter
             key += [places, formatter.format_ticks(places), formatter.get_offset()]
-            key.append(repr(axis.get_tick_params(which)))
         # Ticks are made on demand, so these are the few that `draw` may have styled one by one.
         key += [_look(tick.label1) for tick in axis.majorTicks]
     return key

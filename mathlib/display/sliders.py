@@ -46,7 +46,7 @@ class Range:
                 f"stops must be a count from 2 to {MAX_FRAMES}; got {stops!r}. "
                 "Range.through takes a list of stops"
             )
-        self.whole = whole
+        self.whole: bool = whole
         inner = self._between(low, high, int(stops) - 1, spare_digits=2)
         self.stops: tuple[float, ...] = tuple(sorted({low, *inner, high}))
 
