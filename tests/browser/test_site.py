@@ -59,29 +59,27 @@ def visit(offline_page, origin):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_on_a_desktop(name, visit):
-    page = visit(name, DESKTOP)
+def test_on_a_phone_and_then_on_a_desktop(name, visit):
+    """Setting its mathematics is most of what a page costs, so it is loaded once and widened."""
+    page = visit(name, PHONE)
+    check_phone(page)
+    link = open_menu(page, PAGES[2] if name == PAGES[1] else PAGES[1])
+    link.tap(trial=True)
+    page.touchscreen.tap(PHONE["viewport"]["width"] - 5, 300)  # beside the menu, to close it
+    expect(link).not_to_be_in_viewport()
+
+    page.set_viewport_size(DESKTOP["viewport"])
+    expect(link).to_be_in_viewport()
     check_mathematics(page)
     check_images_and_weight(page, name)
     check_sliders(page, name)
     check_code(page, name)
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_on_a_phone(name, visit):
-    page = visit(name, PHONE)
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
-    # The theme clips the article, so something too wide would be cut off rather than scroll.
-    assert page.eval_on_selector(".bd-article-container", "e => e.scrollWidth - e.clientWidth") <= 1
-    check_prose_tables(page)
-
-    other = PAGES[2] if name == PAGES[1] else PAGES[1]
-    link = page.locator(f".bd-sidebar-primary a[href$='{Path(other).name}.html']")
-    expect(link).not_to_be_in_viewport()
-    page.locator(".primary-toggle:visible").first.tap()
-    expect(link).to_be_in_viewport()
-    link.tap()
-    page.wait_for_url(f"**/{other}.html")
+def test_a_tap_in_the_menu_of_a_phone_opens_a_chapter(visit):
+    page = visit(PAGES[0], PHONE)
+    open_menu(page, PAGES[1]).tap()
+    page.wait_for_url(f"**/{PAGES[1]}.html")
 
 
 def test_the_front_door_opens_on_the_welcome_page_even_from_disk(offline_page):
@@ -141,6 +139,22 @@ def check_prose_tables(page):
         .filter(cell => cell.offsetWidth < 240 || cell.offsetWidth > innerWidth)
         .map(cell => cell.innerText)""")
     assert cramped == []
+
+
+def check_phone(page):
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    # The theme clips the article, so something too wide would be cut off rather than scroll.
+    assert page.eval_on_selector(".bd-article-container", "e => e.scrollWidth - e.clientWidth") <= 1
+    check_prose_tables(page)
+
+
+def open_menu(page, name):
+    """Open a phone's menu, and return its link to the page of this name."""
+    link = page.locator(f".bd-sidebar-primary a[href$='{Path(name).name}.html']")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").first.tap()
+    expect(link).to_be_in_viewport()
+    return link
 
 
 def check_mathematics(page):
