@@ -44,13 +44,14 @@ lint: $(READY) ## Check style with ruff and types with mypy
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-unit: $(READY) ## Run the unit tests, property tests and doctests
-	$(ONE_THREAD) $(BIN)/pytest -q -n $(JOBS) --dist worksteal
+unit: $(READY) ## Run the unit tests, property tests and doctests; TESTS goes to pytest
+	$(ONE_THREAD) $(BIN)/pytest -q -n $(JOBS) --dist worksteal $(TESTS)
 
-# loadscope keeps the cells of a notebook together, on one kernel. The unit tests run the problem sets.
-notebooks: $(READY) ## Run every chapter, with the assertions that guard its text
-	$(ONE_THREAD) $(OWN_KERNEL) $(BIN)/pytest -q -n $(JOBS) --dist loadscope --nbval-lax book \
-	  --ignore=book/assignments
+# The outputs are kept for make book. They have static sliders, so nbval then runs one page with
+# live ones. The unit tests run the problem sets.
+notebooks: $(READY) ## Run every chapter, with the assertions that guard its text; ONLY=05 picks one
+	BOOK_JOBS=$(JOBS) $(BIN)/python book/_ext/chapters.py $(ONLY)
+	$(if $(ONLY),,$(ONE_THREAD) $(OWN_KERNEL) $(BIN)/pytest -q --nbval-lax book/welcome.ipynb)
 
 browser: book ## Test the built book and JupyterLab in Chromium
 	$(ONE_THREAD) $(OWN_KERNEL) $(BIN)/pytest -q -n $(JOBS) --dist worksteal tests/browser

@@ -10,6 +10,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from tests.building import build_book
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -37,19 +39,26 @@ def write(book, name, code, prose=""):
     nbformat.write(notebook, book / f"book/{name}.ipynb")
 
 
-def build(book):
-    """Whether the build passed, which chapters it ran, and what it said."""
-    result = subprocess.run(
-        [Path(sys.executable).with_name("jupyter-book"), "build", book, "-W", "--keep-going"],
-        env=os.environ | {"PYTHONPATH": str(book)},
-        capture_output=True,
-        text=True,
-    )
+def ran(book):
+    """The chapters that have run since the last time of asking."""
     marks = sorted(book.glob("book/*.ran"))
     for mark in marks:
         assert mark.read_text() == sys.prefix
         mark.unlink()
-    return result.returncode == 0, [mark.stem for mark in marks], result.stdout + result.stderr
+    return [mark.stem for mark in marks]
+
+
+def build(book):
+    """Whether the build passed, which chapters it ran, and what it said."""
+    passed, said = build_book(book, "--keep-going")
+    return passed, ran(book), said
+
+
+def run(book, *command):
+    """The same for a command, as the Makefile gives it."""
+    environment = os.environ | {"PYTHONPATH": str(book)}
+    result = subprocess.run(command, cwd=book, env=environment, capture_output=True, text=True)
+    return result.returncode == 0, ran(book), result.stdout + result.stderr
 
 
 def test_a_rebuild_runs_exactly_the_chapters_whose_outputs_could_change(book):
@@ -64,6 +73,17 @@ def test_a_rebuild_runs_exactly_the_chapters_whose_outputs_could_change(book):
     (book / "mathlib/__init__.py").write_text("ANSWER = 'second answer'")
     assert build(book)[:2] == (True, ["a", "b"])
     assert "second answer" in page.read_text()
+
+
+def test_make_notebooks_always_runs_a_chapter_and_leaves_its_outputs_to_the_build(book):
+    notebooks = [sys.executable, "book/_ext/chapters.py"]
+    assert run(book, *notebooks)[:2] == (True, ["a", "b"])
+    assert run(book, Path(sys.executable).with_name("jupyter-book"), "build", ".")[:2] == (True, [])
+    assert "first answer" in (book / "_build/html/book/a.html").read_text("utf8")
+
+    write(book, "b", "assert 1 > 2, 'false ' + 'claim'")
+    passed, chapters, said = run(book, *notebooks, "a", "b")
+    assert not passed and chapters == ["a", "b"] and "false claim" in said
 
 
 def test_a_false_claim_and_a_warning_each_fail_the_build_with_their_text(book):

@@ -1,4 +1,4 @@
-"""The conventions that every chapter keeps. nbval, which runs them, is in `make notebooks`."""
+"""The conventions that every chapter keeps. `make notebooks` runs them."""
 
 import ast
 import re

@@ -14,6 +14,8 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from PIL import Image
 
+from tests.building import build_book
+
 ROOT = Path(__file__).parents[1]
 frames, tables, typeset, writer = (
     importlib.import_module(f"book._ext.printed.{name}")
@@ -150,11 +152,8 @@ def book(tmp_path_factory):
 
 
 def build(book, builder):
-    program = Path(sys.executable).with_name("jupyter-book")
-    run = subprocess.run(
-        [program, "build", book, "-W", "--builder", builder], capture_output=True, text=True
-    )
-    assert run.returncode == 0, run.stdout + run.stderr
+    passed, said = build_book(book, "--builder", builder)
+    assert passed, said
     return book / "_build" / builder
 
 

@@ -2,6 +2,9 @@
 
 MyST-NB keeps a chapter's outputs until its code cells change. The outputs also depend on mathlib,
 on the installed packages and on the stored results, so the cache is named after those too.
+
+Run as a script, by `make notebooks`, it runs the chapters whether or not they have changed, and
+leaves their outputs in that cache for `make book`.
 """
 
 from __future__ import annotations
@@ -10,6 +13,7 @@ import hashlib
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from importlib.metadata import distributions
 from importlib.util import find_spec
@@ -17,6 +21,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import yaml
 from joblib import cpu_count
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
@@ -45,7 +50,19 @@ def fingerprint(*folders: Path) -> str:
     return digest.hexdigest()[:16]
 
 
-def prepare_kernels(app: Sphinx, config: Config) -> None:
+def cache_folder(root: Path, build: Path) -> Path:
+    """The cache that matches the code. The others are deleted."""
+    spec = find_spec("mathlib")
+    if spec is None or spec.origin is None:
+        raise ChapterError("mathlib is not installed; run `pip install -e .` first")
+    name = fingerprint(Path(spec.origin).parent, root / "book" / "results")
+    for cache in (build / ".jupyter_cache").glob("*/"):
+        if cache.name != name:
+            shutil.rmtree(cache)
+    return build / ".jupyter_cache" / name
+
+
+def prepare_kernels(*_: object) -> None:
     """Set the environment that the kernels inherit."""
     os.environ["MATHLIB_BOOK"] = "1"  # static sliders, and no progress bars
     # This Python's own kernel comes before any other that is also called python3.
@@ -55,16 +72,7 @@ def prepare_kernels(app: Sphinx, config: Config) -> None:
 
 
 def choose_cache(app: Sphinx, config: Config) -> None:
-    """Use the cache that matches the code, and delete the others."""
-    spec = find_spec("mathlib")
-    if spec is None or spec.origin is None:
-        raise ChapterError("mathlib is not installed; run `pip install -e .` first")
-    name = fingerprint(Path(spec.origin).parent, Path(app.srcdir, "book", "results"))
-    caches = Path(app.outdir).parent / ".jupyter_cache"
-    for cache in caches.glob("*/"):
-        if cache.name != name:
-            shutil.rmtree(cache)
-    config.nb_execution_cache_path = str(caches / name)
+    config.nb_execution_cache_path = str(cache_folder(Path(app.srcdir), Path(app.outdir).parent))
 
 
 def read_every_page(app: Sphinx, config: Config) -> None:
@@ -72,39 +80,41 @@ def read_every_page(app: Sphinx, config: Config) -> None:
     Path(app.doctreedir, "environment.pickle").unlink(missing_ok=True)
 
 
-def run_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
-    """Fill the cache, BOOK_JOBS chapters at a time; MyST-NB would run them one by one."""
+def run_changed_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+    """Run what the cache lacks, before MyST-NB would run it one chapter at a time."""
     if app.config.nb_execution_mode != "cache":
         return
-    cache = get_cache(app.config.nb_execution_cache_path)
-    pending = {}
+    cache, changed = get_cache(app.config.nb_execution_cache_path), []
     for path in (Path(env.doc2path(name)) for name in docnames):
         if path.suffix == ".ipynb":
-            notebook = nbformat.read(path, as_version=4)
             try:
-                cache.match_cache_notebook(notebook)
+                cache.match_cache_notebook(nbformat.read(path, as_version=4))
             except KeyError:
-                pending[path] = notebook
+                changed.append(path)
+    run_chapters(changed, cache, app.config.nb_execution_timeout, logger.info)
 
+
+def run_chapters(paths: list[Path], cache: Any, timeout: int, say: Callable[[str], None]) -> None:
+    """Run BOOK_JOBS chapters at a time, and keep in the cache those that pass."""
     failures = []
     pool = ThreadPoolExecutor(int(os.environ.get("BOOK_JOBS") or min(cpu_count(), 4)))
     try:
         runs = {
             pool.submit(
                 single_nb_execution,
-                notebook,
+                nbformat.read(path, as_version=4),
                 cwd=str(path.parent),
-                timeout=app.config.nb_execution_timeout,
+                timeout=timeout,
                 allow_errors=False,
             ): path
-            for path, notebook in pending.items()
+            for path in paths
         }
         for run in as_completed(runs):
             path, result = runs[run], run.result()
             if complaint := result.err or _stderr(result.nb):
                 failures.append(f"{path.name}: {complaint}")
                 continue
-            logger.info(f"ran {path.name} in {result.time:.0f} s")
+            say(f"ran {path.name} in {result.time:.0f} s")
             bundle = CacheBundleIn(result.nb, str(path), data={"execution_seconds": result.time})
             cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
     finally:
@@ -126,5 +136,26 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", prepare_kernels)
     app.connect("config-inited", choose_cache)
     app.connect("config-inited", read_every_page)
-    app.connect("env-before-read-docs", run_chapters)
+    app.connect("env-before-read-docs", run_changed_chapters)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def main(beginnings: list[str]) -> None:
+    """Run the chapters whose names begin in one of these ways, or all of them."""
+    root = Path(__file__).resolve().parents[2]
+    paths = []
+    for beginning in beginnings or [""]:
+        if not (found := sorted(root.glob(f"book/{beginning}*.ipynb"))):
+            sys.exit(f"No file is named book/{beginning}*.ipynb.")
+        paths += found
+    timeout = yaml.safe_load((root / "_config.yml").read_text("utf8"))["execute"]["timeout"]
+    prepare_kernels()
+    try:
+        cache = get_cache(cache_folder(root, root / "_build"))
+        run_chapters(paths, cache, timeout, lambda line: print(line, flush=True))
+    except ChapterError as failure:
+        sys.exit(f"{failure.category}:\n{failure}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -7,6 +7,17 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import sync_playwright
 
+# For each new window Chromium would spend a second on an address bar that nobody sees. Our list of
+# features to disable replaces Playwright's own, so the second part repeats that.
+DISABLED = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,WebUIReloadButton,"
+    "PreloadTopChromeWebUI,SpareRendererForSitePerProcess,"
+    "AimEnabled,AvoidCorsURLLoaderRestartOnRedirect,AvoidUnnecessaryBeforeUnloadCheckSync,"
+    "DestroyProfileOnBrowserClose,HttpsFirstBalancedModeAutoEnable,HttpsUpgrades,LensOverlay,"
+    "MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch,"
+    "SuppressFullscreenFromUnfocusedView,ThirdPartyStoragePartitioning"
+)
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -15,7 +26,9 @@ def browser():
     with sync_playwright() as playwright:
         if path is None and not os.path.exists(playwright.chromium.executable_path):
             pytest.fail("install Chromium, or set CHROMIUM to the path of the program")
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(
+            executable_path=path, args=[f"--disable-features={DISABLED}"]
+        )
 
 
 @pytest.fixture
