@@ -18,10 +18,13 @@ back:
 # The frames that a slider's text discusses, by the name of its figure. A slider that is left out
 # of a frame stays at its start. A figure that is not listed has its frames chosen by rule.
 frames:
-  returns-hill-slider: [{}, {law: t(8), n: 100000}, {law: normal}]
+  returns-hill-slider: [{}, {df: 8}, {df: 8, seed: 1}, {df: 1000}]
   returns-window-slider: [{}, {window: 250}, {series: hkdusd}]
-  garch-sliders: [{}, {alpha: 0.6}, {alpha: 0.9}, {alpha: 0.2, beta: 0.9}]
+  garch-start-slider: [{}, {beta: 0.76}, {beta: 0.76, seed: 1}, {beta: 0.8}]
+  garch-sliders: [{}, {alpha: 0.75}, {alpha: 0.9}, {alpha: 0.15, beta: 0.9}]
+  losses-targets-slider: [{}, {df: 2.4}]
   losses-slider: [{}, {method: qmele}, {method: lad}]
+  proof-kit-microscope: [{}, {n: 1601}, {n: 12801}]
   proof-kit-sliders: [{n: 100}, {n: 1600}, {df: 5, n: 1600}]
   explosive-slider: [{}, {beta: 0.75}, {beta: 0.6}]
   explosive-test-slider: [{beta: 0.66}, {}, {beta: 0.82}]
