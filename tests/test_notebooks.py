@@ -2,6 +2,7 @@
 
 import ast
 import re
+import symtable
 from collections import Counter
 from pathlib import Path
 
@@ -84,6 +85,37 @@ def test_it_has_a_slider_and_each_describes_its_figure(chapter):
                 sliders += 1
                 assert described.get(ast.unparse(node.args[0])), f"no docstring:\n{cell.source}"
     assert sliders
+
+
+def globals_of(source):
+    """The global names that some code binds, and those that each of its functions reads."""
+
+    def read(scope):
+        own = {symbol.get_name() for symbol in scope.get_symbols() if symbol.is_global()}
+        return own.union(*map(read, scope.get_children()))
+
+    top = symtable.symtable(source, "cell", "exec")
+    bound = {symbol.get_name() for symbol in top.get_symbols() if symbol.is_assigned()}
+    return bound, {scope.get_name(): read(scope) for scope in top.get_children()}
+
+
+def test_no_later_cell_rebinds_a_name_that_a_slider_reads(chapter):
+    """The site draws a slider at once, but in Jupyter it moves after every cell has run."""
+    functions, watched = {}, {}
+    for cell in cells(chapter, "code"):
+        # Python 3.12 and later count a comprehension's variables among those around it.
+        tree = ast.parse(cell.source)
+        for node in ast.walk(tree):
+            if isinstance(node, ast.comprehension):
+                node.target = ast.Name("_")
+        bound = globals_of(ast.unparse(tree))[0]
+        assert not {name: watched[name] for name in bound & set(watched)}, cell.source
+        functions |= globals_of(cell.source)[1]
+        for draw in re.findall(r"ml\.explore\(\s*(\w+)", cell.source):
+            names = list(functions[draw])
+            for name in names:  # grows with what the functions that it calls read
+                watched[name] = f"read by {draw}"
+                names += functions.get(name, set()) - set(names)
 
 
 def test_every_exercise_has_one_solution_in_a_dropdown(chapter):
