@@ -29,6 +29,8 @@ FAULTS = """() => Reveal.getSlides().flatMap((slide, index) => {
     for (const image of slide.querySelectorAll("img")) {
         if (!image.naturalWidth || !image.alt) faults.push("a picture or its text is missing");
         if (image.clientHeight < 280) faults.push("the picture has too little room");
+        if ((pictureHeight(image) * image.naturalWidth) / image.naturalHeight < 640)
+            faults.push("the picture's labels are too small");
     }
     if (slide.querySelector(".sheet .math:not(:has(mjx-container)), .notes .math:not(:has(math))")
         || slide.querySelector("mjx-merror, merror, [mathcolor=red]")

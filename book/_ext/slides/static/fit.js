@@ -3,7 +3,8 @@
 
 const TYPE_SIZES = [34, 32, 30, 28, 27, 26, 25, 24, 23, 22]; // pixels, on a slide 720 high
 const LEAST_PICTURE = 300; // pixels high
-const PICTURE_LAYOUTS = ["stacked", "beside", "tall"]; // slides.css defines them
+const LEAST_WIDTH = 650; // pixels, below which a picture's labels are hard to read across a room
+const PICTURE_LAYOUTS = ["stacked", "beside", "tall", "tallest"]; // slides.css defines them
 
 function overflows(content) {
   const boxes = [content, ...content.querySelectorAll(".statement-body, div.math")];
@@ -29,7 +30,8 @@ function fitPicture(content, image) {
     const heights = PICTURE_LAYOUTS.map(height);
     const best = Math.max(...heights);
     arrange(content, PICTURE_LAYOUTS[heights.indexOf(best)], size);
-    if (best >= LEAST_PICTURE) return;
+    const width = (best * image.naturalWidth) / image.naturalHeight;
+    if (best >= LEAST_PICTURE && width >= LEAST_WIDTH) return;
   }
 }
 
