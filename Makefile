@@ -18,7 +18,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 # This environment's kernel comes before any other that is also called python3.
 OWN_KERNEL := JUPYTER_PATH="$(CURDIR)/.venv/share/jupyter"
 
-.PHONY: help book pdf lab test lint unit notebooks browser oldest colab binder bench replicate assignments grade clean
+.PHONY: help book pdf lab test lint unit notebooks browser live oldest colab binder bench replicate assignments grade clean
 .NOTPARALLEL:
 
 help: ## List these targets
@@ -55,6 +55,9 @@ notebooks: $(READY) ## Run every chapter, with the assertions that guard its tex
 
 browser: book ## Test the built book and JupyterLab in Chromium
 	$(ONE_THREAD) $(OWN_KERNEL) $(BIN)/pytest -q -n $(JOBS) --dist worksteal tests/browser
+
+live: $(READY) ## Run every chapter in JupyterLab and move its sliders; ONLY=05 picks one
+	$(ONE_THREAD) $(OWN_KERNEL) $(BIN)/pytest -q tests/machines/live.py -k "$(ONLY)"
 
 oldest: ## Run the unit tests at the lowest versions that pyproject.toml allows
 	$(ONE_THREAD) $(PYTHON) tests/machines/oldest.py -n $(JOBS)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -16,6 +17,10 @@ from playwright.sync_api import expect
 import mathlib as ml
 
 ROOT = Path(__file__).parents[2]
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # draw the cells out of view too
+    "apputils-extension/notification": {"fetchNews": "false"},
+}
 
 
 @pytest.fixture
@@ -26,6 +31,10 @@ def lab(tmp_path):
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     environment = os.environ | {name: str(tmp_path / name) for name in folders}
     environment["JUPYTER_TOKEN"] = token
+    for plugin, choices in SETTINGS.items():
+        file = tmp_path / f"JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/{plugin}"
+        file.parent.mkdir(parents=True)
+        file.with_suffix(".jupyterlab-settings").write_text(json.dumps(choices))
     for name in ("MPLBACKEND", "MATHLIB_BOOK"):
         environment.pop(name, None)
     options = [
@@ -57,30 +66,40 @@ def lab(tmp_path):
             server.terminate()
 
 
-def test_a_live_slider_redraws_its_figure(lab, offline_page):
+def run_notebook(lab, offline_page, path, height=1200):
+    """Open a notebook, run every cell, and give the page."""
     origin, token = lab
-    # JupyterLab draws only the cells in view, so the window is tall.
-    page = offline_page(origin, viewport={"width": 1200, "height": 4000})
-    page.goto(f"{origin}/lab/tree/book/welcome.ipynb?token={token}")
+    page = offline_page(origin, viewport={"width": 1200, "height": height})
+    page.goto(f"{origin}/lab/tree/{path}?token={token}")
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
     )
     page.set_default_timeout(300_000)  # the first run may compile the kernels
     page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
-    page.evaluate("async () => { await jupyterapp.shell.currentWidget.content.scrollToItem(0) }")
+    return page
 
-    image = page.locator(".widget-html img").first
-    expect(image).to_be_visible(timeout=60_000)
+
+def test_a_live_figure_follows_a_drag_and_draws_another_sample(lab, offline_page):
+    page = run_notebook(lab, offline_page, "book/welcome.ipynb")
+    image, handle = page.locator(".widget-html img").first, page.locator(".noUi-handle").first
     source = image.get_attribute("src")
-    handle = page.locator(".noUi-handle").first
-    handle.press("ArrowLeft" if float(handle.get_attribute("aria-valuenow")) else "ArrowRight")
-    expect(image).not_to_have_attribute("src", source, timeout=60_000)
+    handle.hover()
+    page.mouse.down()
+    box = handle.bounding_box()
+    page.mouse.move(box["x"] - 150, box["y"], steps=30)
+    # The mouse is still down, and the figure must catch up with it.
+    value = page.locator(".widget-readout").first.inner_text()
+    expect(image).to_have_attribute("alt", re.compile(f"= {value}, sample 1"), timeout=60_000)
+    page.mouse.up()
+    assert float(value) < 30 and image.get_attribute("src") != source
+
+    page.get_by_role("button", name="Another sample").click()
+    expect(image).to_have_attribute("alt", re.compile(f"= {value}, sample 2"), timeout=60_000)
     assert image.evaluate("async image => { await image.decode(); return image.naturalWidth }") > 0
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
 
 def test_an_uploaded_file_is_analysed(lab, offline_page, tmp_path):
-    origin, token = lab
     chapter = nbformat.read(ROOT / "book/14-your-own-data.ipynb", as_version=4)
     needed = ("ml.use_style()", "def analyse(", "widgets.FileUpload(")
     chapter.cells = [cell for cell in chapter.cells if any(text in cell.source for text in needed)]
@@ -89,13 +108,7 @@ def test_an_uploaded_file_is_analysed(lab, offline_page, tmp_path):
     prices["eurusd"].to_frame().assign(eurchf=prices["eurchf"]).to_excel(tmp_path / "rates.xlsx")
     risk = ml.value_at_risk(ml.fit_garch(ml.datasets.load("eurusd")["2012":][1:], method="qmele"))
 
-    page = offline_page(origin, viewport={"width": 1200, "height": 4000})
-    page.goto(f"{origin}/lab/tree/book/upload.ipynb?token={token}")
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-    )
-    page.set_default_timeout(300_000)
-    page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
+    page = run_notebook(lab, offline_page, "book/upload.ipynb", height=4000)
     with page.expect_file_chooser() as chooser:
         page.locator(".widget-upload").click()
     chooser.value.set_files(tmp_path / "rates.xlsx")

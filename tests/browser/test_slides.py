@@ -83,6 +83,10 @@ def test_no_slide_overflows_and_every_slider_moves(name, present):
                 seen.add(figure.locator("img").get_attribute("src"))
             assert len(seen) == 2, f"{slider.get_attribute('name')} does not change its figure"
             slider.fill(start)
+        for button in figure.locator("button").all():
+            before = figure.locator("img").evaluate("i => i.src")
+            button.click()
+            assert figure.locator("img").evaluate("async i => (await i.decode(), i.src)") != before
 
 
 def test_a_theorem_that_grows_is_continued_and_loses_nothing(present):
@@ -136,6 +140,8 @@ def test_the_speaker_s_view_has_the_notes_and_moves_the_audience_s_slider(presen
     slider = speaker.frame_locator("#current-slide iframe").locator(".present input").first
     slider.press("End")
     expect(slide.locator("input").first).to_have_value(slider.get_attribute("max"))
+    speaker.frame_locator("#current-slide iframe").locator(".present button").press("Enter")
+    expect(slide.locator("img")).to_have_attribute("alt", re.compile("sample 2"))
 
 
 def test_the_teaching_page_leads_to_the_notes_and_the_notes_to_a_slide(offline_page):

@@ -27,13 +27,13 @@ REPO2DOCKER = (
 FIRST = """
 import time as _time, mathlib.display.frames as _frames
 _render, _moves = _frames.Frames.render, []
-def _timed(frames, position, kind):
+def _timed(frames, position, seed=0):
     for k, slider in enumerate(frames.sliders):
         moved = [*position[:k], (position[k] + 1) % len(slider.values), *position[k + 1 :]]
         start = _time.process_time()
-        _render(frames, moved, kind)
+        _render(frames, moved, seed).html()
         _moves.append(_time.process_time() - start)
-    return _render(frames, position, kind)
+    return _render(frames, position, seed)
 _frames.Frames.render = _timed
 """
 LAST = """

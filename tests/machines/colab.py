@@ -25,13 +25,13 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.sta
 SLIDER = '''
 import matplotlib.pyplot as plt
 
-def draw(df):
+def draw(df, seed):
     """A density."""
     fig, ax = plt.subplots()
     ax.plot(ml.StudentT(df).pdf([-2, -1, 0, 1, 2]))
     return fig
 
-ml.explore(draw, df=[3, 5, 10])
+ml.explore(draw, df=ml.Range(3, 7, stops=5), labels={"df": "ν"}, samples=2)
 '''
 
 
@@ -97,9 +97,11 @@ def run(replaced, offline_page, tmp_path):  # noqa: F811
 def test_a_slider_redraws_its_figure(run):
     page = run("import mathlib as ml\nml.use_style()", SLIDER)
     image = page.locator(".widget-html img")
-    expect(image).to_have_attribute("alt", "A density. (df = 5)", timeout=300_000)
+    expect(image).to_have_attribute("alt", "A density. (ν = 5, sample 1)", timeout=300_000)
     page.locator(".ui-slider-handle").press("ArrowRight")
-    expect(image).to_have_attribute("alt", "A density. (df = 10)", timeout=60_000)
+    expect(image).to_have_attribute("alt", "A density. (ν = 5.02, sample 1)", timeout=60_000)
+    page.get_by_role("button", name="Another sample").click()
+    expect(image).to_have_attribute("alt", "A density. (ν = 5.02, sample 2)", timeout=60_000)
     assert image.evaluate("async image => { await image.decode(); return image.naturalWidth }") > 0
     expect(page.locator(".output_stderr, .output_error")).to_have_count(0)
 
