@@ -18,9 +18,10 @@ from mathlib.data.zeros import Sample
 from mathlib.estimation.fit import Fit
 from mathlib.estimation.mean import Mean
 from mathlib.estimation.model import Model
-from mathlib.estimation.search import Solution, fast_squares
+from mathlib.estimation.solution import Solution
 from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import standardise
+from mathlib.kernels.garch11.screen import as_swept
 from mathlib.laws.density import Smoother
 
 VERSION = 2  # version 1 pickled the insides themselves; mathlib/released.py reads it
@@ -100,13 +101,13 @@ def from_record(record: Record) -> Fit:
         exog=None if record["exog"] is None else np.array(record["exog"], float),
         **record["zero_rules"],
     )
-    data = standardise(sample, spec, record["unit"], np.array(record["first_mean"], float))
+    data = standardise(sample, spec, float(record["unit"]), np.array(record["first_mean"], float))
     problem = data.problem._replace(first_variance=record["first_variance"])
     loss, loss_scale, loss_shift = record["loss"]
     data = data._replace(problem=problem, loss_scale=loss_scale, loss_shift=loss_shift)
     lower, upper = np.array(record["bounds"], float)
-    theta, squares = np.array(record["theta"], float), fast_squares(spec, problem, lower)
-    best = Solution(theta, loss, record["converged"], lower, upper, problem, squares)
+    theta, swept = np.array(record["theta"], float), as_swept(problem, lower, upper)
+    best = Solution(theta, loss, record["converged"], lower, swept, upper, problem)
     fit = Fit(sample, spec, data, best, tuple(record["doubts"]), record["scale"])
     if record["later"] is None:
         return fit

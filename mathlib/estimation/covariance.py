@@ -18,9 +18,9 @@ import numpy as np
 
 from mathlib.basics import Array, probability
 from mathlib.estimation.influence import Scores, inverse
-from mathlib.estimation.search import Solution
+from mathlib.estimation.solution import Solution
 from mathlib.estimation.specification import Specification
-from mathlib.kernels.garch11.sweeps import sandwich_parts
+from mathlib.kernels.garch11.sandwich import sandwich
 
 
 def covariance(equations: Scores, spec: Specification) -> Array:
@@ -36,18 +36,13 @@ def covariance(equations: Scores, spec: Specification) -> Array:
     return bread @ (scores @ scores.T if variance is None else variance) @ bread.T
 
 
-def is_swept(spec: Specification, solution: Solution) -> bool:
-    """Whether one sweep can give this covariance, with no score stored for each observation."""
-    return solution.squares is not None and spec.loss.likelihood and spec.covariance == "sandwich"
-
-
-def swept_sandwich(spec: Specification, solution: Solution) -> Array:
-    """`covariance`, where `is_swept`."""
-    assert solution.squares is not None
-    theta, first = solution.theta, solution.problem.first_variance
-    hessian, variance = sandwich_parts(solution.squares, spec.skip, first, spec.loss.loss, theta)
-    bread = inverse(hessian, solution.interior)
-    return bread @ variance @ bread
+def swept_covariance(spec: Specification, solution: Solution) -> Array | None:
+    """`covariance`, where one sweep can give it with no score stored for each observation."""
+    plain = len(solution.swept.y) and len(solution.theta) == 3 and spec.loss.likelihood
+    if not plain or spec.covariance != "sandwich":
+        return None
+    matrix = sandwich(solution.swept, solution.theta, solution.lower, solution.upper)
+    return None if math.isnan(matrix[0, 0]) else matrix
 
 
 def sum_variance(terms: Array, spec: Specification) -> Array:

@@ -18,9 +18,10 @@ from mathlib.estimation import advice
 from mathlib.estimation.fit import Fit
 from mathlib.estimation.mean import Mean
 from mathlib.estimation.result import OMEGA_OUT_OF_RANGE
-from mathlib.estimation.search import Solution, search
+from mathlib.estimation.solution import Solution, solve
 from mathlib.estimation.specification import Specification
-from mathlib.estimation.standardise import BLOCK, Scaled, standardise
+from mathlib.estimation.standardise import Scaled, standardise
+from mathlib.kernels.standardise import BLOCK
 from mathlib.laws import sample_scale
 from mathlib.processes.parameters import MAX_ORDER
 
@@ -60,10 +61,11 @@ def quiet_estimate(x: Any, spec: Specification, exog: Array | None = None) -> Fi
     given, index = as_series(x)
     _count_terms(given, len(given), spec)
     check_varies(given)
-    sample = read_zeros(given, index, spec.zeros, spec.loss.scale)._replace(exog=exog)
+    sample = read_zeros(given, index, spec.zeros, spec.loss.scale, exog)
     values = sample.values
     terms = _count_terms(values, len(given), spec)
-    check_varies(values)
+    if values is not given:
+        check_varies(values)
     doubts = data_doubts(given, spec.mean.constant or exog is not None, spec.conditioning > 0)
     if terms < SHORT:
         doubts.append(
@@ -102,10 +104,10 @@ def refit(fit: Fit, held: Mapping[str, float]) -> Fit:
 
 def _solve(sample: Sample, spec: Specification) -> tuple[Scaled, Solution]:
     data = standardise(sample, spec)
-    solution = search(spec, data)
+    solution = solve(spec, data)
     if not solution.converged:  # after a vast outlier, ω may be out of reach of the usual unit
         wider = standardise(sample, spec, unit=sample_scale(sample.values, "variance"))
-        other = search(spec, wider)
+        other = solve(spec, wider)
         if other.loss + wider.loss_shift < solution.loss + data.loss_shift:
             data, solution = wider, other
     if not math.isfinite(solution.loss):

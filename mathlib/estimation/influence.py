@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mathlib.basics import Array
-from mathlib.estimation.search import Solution
+from mathlib.estimation.solution import Solution
 from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import Scaled
 from mathlib.kernels.losses.deviations import level_sizes

@@ -28,8 +28,9 @@ class Model(ABC):
     name: ClassVar[str]  # by which a saved fit finds it again
     recursion: ClassVar[int]  # its number in the kernels
     methods: ClassVar[tuple[str, ...]] = ("qmle", "qmele", "t", "lad", "lad-level")
-    # Whether the kernels in garch11/ and the subsample bootstrap compute this very model.
-    has_fast_path: ClassVar[bool] = False
+    starts_from_data: ClassVar[bool] = False  # whether `starts` reads the data of its problem
+    # Whether the subsample bootstrap computes this very model.
+    has_bootstrap: ClassVar[bool] = False
     # Whether the persistence is the sum of its α's and β's, and its process has a `variance`.
     has_long_run_variance: ClassVar[bool] = False
     # The multiplier stretches |X| to this power, if `multiplier_slopes` is given too.

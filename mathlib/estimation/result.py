@@ -16,9 +16,8 @@ from mathlib.estimation import rescale
 from mathlib.estimation.covariance import (
     covariance,
     critical_value,
-    is_swept,
     sum_variance,
-    swept_sandwich,
+    swept_covariance,
 )
 from mathlib.estimation.influence import (
     Scores,
@@ -26,7 +25,7 @@ from mathlib.estimation.influence import (
     influences,
     log_square_heights,
 )
-from mathlib.estimation.search import Solution
+from mathlib.estimation.solution import Solution
 from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import Scaled
 from mathlib.estimation.units import Converted, convert
@@ -370,8 +369,8 @@ class Result:
                 )
                 moved = by_theta @ moved + np.outer(self.report.by_divisor, factor)
                 matrix = sum_variance(moved, spec)
-            elif is_swept(spec, self.solution):
-                matrix = swept_sandwich(spec, self.solution)
+            elif (swept := swept_covariance(spec, self.solution)) is not None:
+                matrix = swept
             else:
                 matrix = by_theta @ covariance(self.equations, spec) @ by_theta.T
         for at, parameter in enumerate(spec.parameters):

@@ -28,7 +28,7 @@ START_RULES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Specification:
     """A model and every option of a fit, checked."""
 
@@ -76,7 +76,7 @@ class Specification:
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
         """Every parameter, in the kernels' order."""
-        return _table(self.mean, self.model, self.method)
+        return (*self.mean.parameters, *self.model.parameters, *self.loss.parameters)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -129,13 +129,31 @@ class Specification:
         return fixed
 
 
+def specify(
+    model: Model,
+    method: str,
+    mean: Mean,
+    initial: Any,
+    skip: int,
+    fixed: dict[str, Any],
+    *rest: str,
+) -> Specification:
+    """A `Specification`. Equal ones are shared, so that what depends on it alone is done once."""
+    held = tuple(fixed.items())
+    plain = (method, initial, skip, *fixed.values(), *rest)
+    build = _shared if {str, int, float}.issuperset(map(type, plain)) else _shared.__wrapped__
+    return build(model, method, mean, initial, skip, held, *rest)
+
+
+@lru_cache(maxsize=64, typed=True)
+def _shared(
+    model: Model, method: str, mean: Mean, initial: Any, skip: int, held: Any, *rest: Any
+) -> Specification:
+    return Specification(model, method, mean, initial, skip, dict(held), *rest)
+
+
 def as_mapping(fixed: Any) -> dict[str, Any]:
     """A private copy of values given by name."""
     if not isinstance(fixed, Mapping | pd.Series | None):
         raise ValueError(f"fixed must be a mapping like {{'omega': 0.1}}; got {fixed!r}")
     return {} if fixed is None else dict(fixed)
-
-
-@lru_cache(maxsize=64)
-def _table(mean: Mean, model: Model, method: str) -> tuple[Parameter, ...]:
-    return (*mean.parameters, *model.parameters, *METHODS[method].parameters)

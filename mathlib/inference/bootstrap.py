@@ -139,7 +139,7 @@ def subsample_bootstrap(
     (2, 2)
     """
     fit = check_fit(fit, "subsample_bootstrap")
-    if fit.method != "qmle" or not fit.spec.model.has_fast_path or fit.scale != "variance":
+    if fit.method != "qmle" or not fit.spec.model.has_bootstrap or fit.scale != "variance":
         raise ValueError(
             "the subsample bootstrap is for fit_garch with method='qmle', on its own scale. For "
             "any model, a LAD estimate is normal without a fourth moment, so its fit.conf_int() "
@@ -162,7 +162,7 @@ def subsample_bootstrap(
     with np.errstate(invalid="ignore"):  # ω may be beyond a float
         moves = math.sqrt(m) * moves / spreads[:, None] / (scales if studentise else 1.0)
     pivots = pd.DataFrame(moves, columns=fit.spec.model.names)[names]
-    tau = float(np.std(fit.solution.path[1][fit.spec.skip :]))
+    tau = float(np.std(np.square(fit.solution.residuals[fit.spec.skip :])))
     return SubsampleBootstrap(
         m, tau, failures, pivots, fit, _own_scales(fit)[names] if studentise else None
     )

@@ -83,14 +83,14 @@ def add_products(weight: Array, left: Array, right: Array, same: bool, out: Arra
 
 
 @summing_kernel
-def outlier_and_clustering(h: Array, squares: Array) -> tuple[float, float]:
+def outlier_and_clustering(h: Array, u: Array) -> tuple[float, float]:
     """The largest ε² as a share of their sum, and the sum of squares of log σ² about a line."""
     n, largest, total, level, square, trend = len(h), 0.0, 0.0, 0.0, 0.0, 0.0
     for t in range(n):
-        total, level, square = total + squares[t], level + h[t], square + h[t] * h[t]
+        total, level, square = total + u[t] * u[t], level + h[t], square + h[t] * h[t]
         trend += h[t] * (t - (n - 1) / 2)
     for t in range(n):
-        largest = squares[t] if squares[t] > largest else largest
+        largest = u[t] * u[t] if u[t] * u[t] > largest else largest
     return largest / total, square - (level * level + 12 * trend * trend / n / n) / n
 
 
@@ -133,3 +133,29 @@ def backward(factor: Array, x: Array) -> None:
         for j in range(i + 1, len(x)):
             x[i] -= factor[j, i] * x[j]
         x[i] /= factor[i, i]
+
+
+@kernel
+def diagonalise(matrix: Array, axes: Array) -> None:
+    """Jacobi's method: rotate a symmetric matrix until it holds its eigenvalues, the least first.
+
+    The rows of `axes` become the eigenvectors.
+    """
+    k = len(matrix)
+    for i in range(k):
+        for j in range(k):
+            axes[i, j] = i == j
+    for _ in range(8 + k):
+        for i in range(k):
+            for j in range(i):  # this angle clears entry (i, j), and leaves the smaller value at j
+                if abs(matrix[i, j]) < 1e-15 and matrix[i, i] >= matrix[j, j]:
+                    continue
+                angle = math.atan2(2 * matrix[i, j], matrix[i, i] - matrix[j, j]) / 2
+                c, s = math.cos(angle), math.sin(angle)
+                for rows in (matrix, axes):
+                    for m in range(k):
+                        a, b = rows[i, m], rows[j, m]
+                        rows[i, m], rows[j, m] = c * a + s * b, c * b - s * a
+                for m in range(k):
+                    a, b = matrix[m, i], matrix[m, j]
+                    matrix[m, i], matrix[m, j] = c * a + s * b, c * b - s * a

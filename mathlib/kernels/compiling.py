@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import config, njit
+from numba import config
 from numba.core import event
+
+from mathlib.kernels.linking import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,11 +48,15 @@ def allocating_kernel(function: Function) -> Function:
     return _compile(function, fastmath={"contract"}, _nrt=True)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A `kernel` that is copied into its callers, so that their constants can simplify it."""
+    return _compile(function, fastmath={"contract"}, _nrt=False, forceinline=True)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     if not COMPILED:  # compiled arithmetic overflows in silence, and so must this
         return np.errstate(all="ignore")(function)
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = njit(**options)(function)
+    compiled = Kernel(function, nogil=True, error_model="numpy", **options)
     with suppress(RuntimeError):  # with nowhere to write, each process compiles anew
         compiled.enable_caching()
         _forget_stale_kernels(compiled.stats.cache_path)

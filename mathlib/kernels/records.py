@@ -8,14 +8,17 @@ power and 1/df, as they apply.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from mathlib.basics import Array
 
 GARCH, APGARCH, DAR = range(3)  # recursions
 GAUSSIAN, LAPLACE, STUDENT, LOG_ABSOLUTE, LEVEL_ABSOLUTE = range(5)  # losses
+VARIANCE, ABSOLUTE, MEDIAN = range(3)  # error scales
+SCALES = {"variance": VARIANCE, "absolute": ABSOLUTE, "median": MEDIAN}
 GIVEN, SAMPLE, INTERCEPT, ZERO = range(4)  # rules for starting the recursion
 
 
@@ -61,12 +64,21 @@ class State(NamedTuple):
     d_log_level: Array  # [i, t] = ∂ log vₜ / ∂θᵢ; the same array, unless there is a power
     d_mean: Array  # [i, t] = (∂ meanₜ / ∂θᵢ) / σₜ
     carry: Array  # the problem's `carry`, to the power that v needs
-    shocks: Array  # with a power, each lag's shocks and their derivatives
+    # With a power, each lag's shocks and their derivatives. Where this is None, no code for a
+    # power is compiled.
+    shocks: Any
     work: Array
 
 
 def new_state(problem: Problem) -> State:
     """An empty state of the right size."""
+    shape = (problem.p, problem.means + 3, len(problem.y))
+    return state_with(problem, np.zeros(shape) if problem.has_power else None)
+
+
+@register_jitable  # so that compiled code can call it too
+def state_with(problem: Problem, shocks: Array | None) -> State:
+    """`new_state`, given the room for its shocks."""
     power, n, means = problem.has_power, len(problem.y), problem.means
     k = problem.beta_at + problem.q + power
     rows = np.zeros((11 + means + k, n))
@@ -79,7 +91,7 @@ def new_state(problem: Problem) -> State:
         d_log_variance=d_log_variance,
         d_log_level=np.zeros((k, n)) if power else d_log_variance,
         d_mean=rows[11 : 11 + means],
-        carry=np.ones_like(problem.carry) if power else problem.carry,
-        shocks=np.zeros((problem.p * power, means + 3, n)),
+        carry=np.ones(problem.carry.shape) if power else problem.carry,
+        shocks=shocks,
         work=rows[4:11],
     )

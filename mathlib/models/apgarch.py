@@ -14,7 +14,7 @@ from mathlib.estimation.estimate import estimate, read_mean
 from mathlib.estimation.fit import Fit
 from mathlib.estimation.model import Model
 from mathlib.estimation.parameters import ALPHA, BETA, OMEGA, Parameter
-from mathlib.estimation.specification import Specification, as_mapping
+from mathlib.estimation.specification import as_mapping, specify
 from mathlib.kernels import records
 from mathlib.laws import Law
 from mathlib.models.garch import garch_starts
@@ -82,7 +82,7 @@ def fit_apgarch(
             raise ValueError("the power is given twice, as power= and in fixed=; give it once")
         held["power"] = power
     regression, regressors = read_mean(x, mean, ar, exog)
-    spec = Specification(model, method, regression, initial, skip, held, zeros, covariance)
+    spec = specify(model, method, regression, initial, skip, held, zeros, covariance)
     return estimate(x, spec, regressors)
 
 

@@ -91,6 +91,7 @@ class DarModel(Model):
     name = "dar"
     recursion = records.DAR
     multiplier_order = 1
+    starts_from_data = True
     methods = ("qmle", "qmele", "t", "wlad")
 
     @property

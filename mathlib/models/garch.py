@@ -14,7 +14,7 @@ from mathlib.estimation.estimate import estimate, read_mean
 from mathlib.estimation.fit import Fit
 from mathlib.estimation.model import Model
 from mathlib.estimation.parameters import ALPHA, BETA, OMEGA, Parameter
-from mathlib.estimation.specification import Specification, as_mapping
+from mathlib.estimation.specification import as_mapping, specify
 from mathlib.kernels import records
 from mathlib.laws import Law
 from mathlib.processes import GARCH
@@ -121,7 +121,7 @@ def fit_garch(
     model = GarchModel(whole_number("p", p, 1, MAX_ORDER), whole_number("q", q, 0, MAX_ORDER))
     held = as_mapping(fixed)
     regression, regressors = read_mean(x, mean, ar, exog)
-    spec = Specification(model, method, regression, initial, skip, held, zeros, covariance)
+    spec = specify(model, method, regression, initial, skip, held, zeros, covariance)
     return estimate(x, spec, regressors)
 
 
@@ -131,7 +131,7 @@ class GarchModel(Model):
 
     name = "garch"
     recursion = records.GARCH
-    has_fast_path = has_long_run_variance = True
+    has_bootstrap = has_long_run_variance = True
     multiplier_order = 2
 
     @property

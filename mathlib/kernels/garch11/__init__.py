@@ -1,1 +1,1 @@
-"""A fast path for GARCH(1, 1) with no mean, which runs four recursions at once."""
+"""A fast path for GARCH(1, 1) that runs several recursions at once."""

@@ -1,10 +1,10 @@
-"""A number type for kernels that holds four floats, and works on all four at once.
+"""A number type for kernels that holds `WIDTH` floats, and works on them all at once.
 
 A recursion cannot use vector instructions along time, since each step needs the last. It can use
 them across independent runs. With this type such a loop is written as if for one run, and its
 variables stay in vector registers. Nothing here is statistics: it only tells LLVM, the compiler
 under numba, what `+`, `-`, `*` and `/` mean for the type. Processors with narrower vectors get
-the same results in more instructions. With the compiler off, an array of four floats stands in.
+the same results in more instructions. With the compiler off, an array stands in.
 """
 
 from __future__ import annotations
@@ -15,12 +15,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import config
+from numba.core import cgutils, codegen, types
 from numba.extending import intrinsic, models, overload, register_model
 
 from mathlib.kernels.compiling import COMPILED
 
-WIDTH = 4  # a fit usually has three starts, and most processors take twice as long over eight
+# Eight where the processor has vectors that wide. The others would take twice as long over eight.
+_FEATURES = config.CPU_FEATURES if config.CPU_NAME else codegen.get_host_cpu_features()  # type: ignore[attr-defined]
+WIDTH = 8 if "+avx512f" in (_FEATURES or "") else 4
 _FLOATS, _INTEGERS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
 
 
@@ -39,11 +42,12 @@ _LANES = _Lanes("lanes")
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _FLOATS.as_pointer())
+    at = builder.mul(arguments[1], arguments[1].type(WIDTH))
+    return builder.bitcast(builder.gep(data, [at]), _FLOATS.as_pointer())
 
 
 def _load(_: Any, array: Any, at: Any) -> Any:
-    """The four floats of a contiguous array from position `at`. Bounds are not checked."""
+    """Row `at` of a contiguous array with a column for each lane. Bounds are not checked."""
 
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=8)
@@ -130,11 +134,11 @@ def _signs(builder: Any, a: Any, b: Any) -> Any:
 
 
 def _plain_load(array: Any, at: int) -> Any:
-    return array.ravel()[at : at + WIDTH].copy()
+    return array[at].copy()
 
 
 def _plain_store(array: Any, at: int, value: Any) -> None:
-    array.ravel()[at : at + WIDTH] = value
+    array[at] = value
 
 
 def _plain_split(value: Any) -> Any:

@@ -1,32 +1,35 @@
 """Many descents at once for GARCH(1, 1), each in a vector lane of a sweep.
 
-They may be many starts on one series, or one start on each of four series. A likelihood's descent
-runs to a checked optimum, as in `minimise_smooth`. A LAD descent treats its loss as smooth, and so
-only comes close to a minimum, which the exact solver must then finish and check.
+They may be many starts on one series, or one start on each of several series. A smooth loss
+descends to a checked optimum, as in `minimise_smooth`. A loss with kinks is treated as smooth, and
+so only comes close to a minimum, which the exact solver must then finish and check.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mathlib.basics import Array
+from mathlib.kernels.arithmetic import dot
 from mathlib.kernels.compiling import allocating_kernel, kernel
 from mathlib.kernels.garch11.lanes import WIDTH
 from mathlib.kernels.garch11.sweeps import (
     HESSIAN,
     INFORMATION,
-    MATRIX_WEIGHTS,
-    RATIO_SQUARES,
-    RATIOS,
+    MU,
+    RANGE,
     ROWS,
-    lad_sweep,
-    likelihood_sweep,
+    SUMS,
+    Places,
     read_lane,
+    sweep,
+    write_lane,
 )
-from mathlib.kernels.records import LAPLACE, LOG_ABSOLUTE
+from mathlib.kernels.records import GARCH, GIVEN, LAPLACE, LOG_ABSOLUTE, STUDENT, Problem
 from mathlib.kernels.solvers.newton import TOLERANCE, bounded_step, distance, move
 
 ROUNDS = 40
@@ -34,6 +37,40 @@ LAD_CURVATURE = 0.42  # 2 f(0), which is near this for any law that returns are 
 SCORING_STEPS = 8  # of Fisher scoring, before Newton's method is tried in any case
 RETRY_STEPS = 3  # of Fisher scoring, after Newton's method has met a loss that is not convex
 LOSS, CHECKED, SPREAD = range(3)  # the rows of the result
+
+
+class Swept(NamedTuple):
+    """A problem as the sweeps take it."""
+
+    y: Array  # empty if the problem is not one for the sweeps
+    z: Array  # the regressor of the mean; empty if no mean is estimated
+    at: Places  # where ω, α, β, μ and 1/df stand in θ, or −1
+    skip: int
+    first: float  # σ²₁
+    loss: int
+
+
+@allocating_kernel
+def as_swept(problem: Problem, lower: Array, upper: Array) -> Swept:
+    """The sweeps take GARCH(1, 1) within `RANGE`, with at most one free coefficient of the mean."""
+    y, weight, means, first = (
+        problem.y[1:],
+        problem.weight[1:],
+        problem.means,
+        problem.first_variance,
+    )
+    at, z, free, skip = np.empty(5, np.int64), y[:0], 0, 0
+    at[0], at[1], at[2], at[MU] = means, means + 1, means + 2, -1
+    at[4] = means + 3 if problem.loss == STUDENT else -1
+    for i in range(means):
+        if lower[i] < upper[i]:
+            at[MU], z, free = 0, problem.regressors[0][1:], free + 1 + i
+    while skip < len(y) and weight[skip] == 0:
+        skip += 1
+    suits = problem.recursion == GARCH and problem.p == problem.q == 1 and problem.start == GIVEN
+    suits &= problem.loss <= LOG_ABSOLUTE and free <= 1 and dot(weight, weight) == len(y) - skip
+    suits &= max(dot(y, y), first) <= RANGE and min(lower[means], first) >= 1 / RANGE
+    return Swept(y[: len(y) * suits], z, at, skip, first, problem.loss)
 
 
 @kernel
@@ -59,36 +96,35 @@ def _abandon_rivals(
 
 @allocating_kernel
 def screen(
-    squares: Array,
-    skip: int,
-    first: float,
-    kind: int,
-    lower: Array,
-    upper: Array,
-    points: Array,
-    radius: float,
-    slack: float,
+    data: Swept, lower: Array, upper: Array, points: Array, radius: float, slack: float
 ) -> Array:
-    """Move `points` down this `kind` of loss.
-
-    Return each one's loss, whether it was checked, and its sd(ε̂²).
+    """Move `points` down the loss. Return each one's loss, whether it was checked, and its sd(ε̂²).
 
     On one series the points compete. One is abandoned, with an infinite loss, if it heads to
     within a squared `distance` of `radius` from a better one, or has all but stopped more than
-    `slack` above it. The data, `first` and ω must lie within `RANGE` of 1.
+    `slack` above it.
     """
-    m, shared, count = len(points), squares.ndim == 1, len(squares) - skip
-    lad, laplace = kind == LOG_ABSOLUTE, kind == LAPLACE
-    hessian, information = HESSIAN[int(laplace)], INFORMATION[int(laplace)]
+    y, z, at, skip, first, kind = data
+    (m, k), shared, count = points.shape, y.ndim == 1, len(y) - skip
+    kinked = kind == LOG_ABSOLUTE or (kind == LAPLACE and len(z) > 0)
+    curvature = LAD_CURVATURE if kind == LOG_ABSOLUTE else 1.0
     block, ends = np.empty((ROWS, WIDTH)), np.empty((3, m))
-    steps, trials, metrics = np.empty((m, 3)), np.empty((m, 3)), np.empty((m, 3, 3))
-    step_lengths, promises, gradient = np.empty(m), np.empty(m), np.empty(3)
+    steps, trials, metrics = np.empty((m, k)), np.empty((m, k)), np.empty((m, k, k))
+    step_lengths, promises, gradient = np.empty(m), np.empty(m), np.empty(k)
     running, scoring_left = np.empty(m, np.bool_), np.empty(m, np.int64)
-    queue, matrix, losses = np.empty(m, np.int64), np.empty((3, 3)), ends[LOSS]
+    queue, matrix, losses = np.empty(m, np.int64), np.empty((k, k)), ends[LOSS]
+    spare = np.empty((k + 2, k))
+    for i in range(k):  # a sweep writes nothing for a mean that is held
+        gradient[i] = 0.0
+        matrix[i].fill(0.0)
     for a in range(m):
-        losses[a], ends[CHECKED, a], scoring_left[a] = math.inf, 0, SCORING_STEPS
+        losses[a], ends[CHECKED, a], scoring_left[a] = (
+            math.inf,
+            0,
+            ROUNDS if kinked else SCORING_STEPS,
+        )
         running[a], step_lengths[a], promises[a] = True, 1.0, 0.0
-        for i in range(3):
+        for i in range(k):
             trials[a, i] = points[a, i]
 
     for _ in range(ROUNDS):
@@ -106,43 +142,39 @@ def screen(
                 a = queue[min(start + lane, queued - 1)]
                 newton = scoring_left[a] <= 0
                 any_newton |= newton
-                for i in range(3):
-                    block[i, lane] = trials[a, i]
-                for i in range(4):
-                    block[MATRIX_WEIGHTS + i, lane] = hessian[i] if newton else information[i]
-            if lad:
-                lad_sweep(squares, skip, first, block)
-            else:
-                likelihood_sweep(squares, skip, first, kind, any_newton or laplace, block)
+                write_lane(block, lane, trials[a], at, kind, HESSIAN if newton else INFORMATION)
+            sweep(y, z, skip, first, block, kind, any_newton)
 
             for lane in range(min(WIDTH, queued - start)):
                 a = queue[start + lane]
                 if not running[a]:
                     continue
-                loss = read_lane(block, lane, 1.0 if lad else 0.5, gradient, matrix)
+                loss = read_lane(block, lane, at, kind, count, gradient, matrix)
                 if not loss <= losses[a] + 1e-13 * abs(loss) or not math.isfinite(loss):
                     step_lengths[a] /= 3  # the step went too far, so backtrack
-                    if step_lengths[a] * promises[a] < (1e-3 if lad else TOLERANCE / 100):
+                    if step_lengths[a] * promises[a] < (1e-3 if kinked else TOLERANCE / 100):
                         running[a] = False
                     continue
                 losses[a], step_lengths[a], newton = loss, 1.0, scoring_left[a] <= 0
-                mean = block[RATIOS, lane] / count
-                ends[SPREAD, a] = math.sqrt(abs(block[RATIO_SQUARES, lane] / count - mean * mean))
-                for i in range(3):
+                mean = block[SUMS, lane] / count
+                ends[SPREAD, a] = math.sqrt(abs(block[SUMS + 1, lane] / count - mean * mean))
+                for i in range(k):
                     points[a, i] = trials[a, i]
-                    for j in range(3):
-                        metrics[a, i, j] = matrix[i, j] * (LAD_CURVATURE if lad else 1.0)
-                promises[a] = bounded_step(gradient, metrics[a], points[a], lower, upper, steps[a])
-                if not math.isfinite(promises[a]):  # not convex here: sweep again, for scoring
+                    for j in range(k):
+                        metrics[a, i, j] = matrix[i, j] * curvature
+                promised = bounded_step(
+                    gradient, metrics[a], points[a], lower, upper, steps[a], spare
+                )
+                promises[a] = promised
+                if not math.isfinite(promised):  # not convex here: sweep again, for scoring
                     running[a], promises[a], scoring_left[a] = newton, math.inf, RETRY_STEPS
-                    for i in range(3):
-                        steps[a, i] = 0.0
-                elif lad:
-                    running[a] = promises[a] > 1e-3
-                elif promises[a] < TOLERANCE:
+                    steps[a].fill(0.0)
+                elif kinked:
+                    running[a] = promised > 1e-3
+                elif promised < TOLERANCE:
                     move(points[a], steps[a], 1.0 * newton, lower, upper, points[a])
                     running[a], ends[CHECKED, a] = False, 1
-                elif promises[a] < 5 and scoring_left[a] > RETRY_STEPS:  # near enough for Newton
+                elif promised < 5 and scoring_left[a] > RETRY_STEPS:  # near enough for Newton
                     scoring_left[a] = 0
                 else:
                     scoring_left[a] -= 1

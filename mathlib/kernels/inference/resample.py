@@ -11,9 +11,17 @@ from mathlib.basics import Array
 from mathlib.kernels.arithmetic import add_products
 from mathlib.kernels.compiling import allocating_kernel, kernel
 from mathlib.kernels.garch11.lanes import WIDTH
-from mathlib.kernels.garch11.screen import CHECKED, SPREAD, screen
-from mathlib.kernels.garch11.sweeps import RANGE, ROWS, likelihood_sweep, read_lane
-from mathlib.kernels.records import Problem, State
+from mathlib.kernels.garch11.screen import CHECKED, SPREAD, Swept, screen
+from mathlib.kernels.garch11.sweeps import (
+    INFORMATION,
+    RANGE,
+    ROWS,
+    read_lane,
+    sweep,
+    update,
+    write_lane,
+)
+from mathlib.kernels.records import GAUSSIAN, Problem, State
 from mathlib.kernels.solvers.newton import minimise_smooth
 
 
@@ -89,28 +97,32 @@ def refit_in_lanes(
     information: Array,
     checked: NDArray[np.bool_],
 ) -> None:
-    """`refit_resamples` for GARCH(1, 1), four at a time. A path out of `RANGE` is not checked."""
-    squares, points = np.empty((errors.shape[1], WIDTH)), np.empty((WIDTH, 3))
+    """`refit_resamples` for GARCH(1, 1), in lanes. A path out of `RANGE` is not checked."""
+    y, points = np.empty((errors.shape[1], WIDTH)), np.empty((WIDTH, 3))
     v, most, last = np.empty(WIDTH), np.empty(WIDTH), len(errors) - 1
-    block, gradient = np.zeros((ROWS, WIDTH)), np.empty(3)
+    block, gradient, at = np.empty((ROWS, WIDTH)), np.empty(3), np.empty(5, np.int64)
+    for i in range(5):
+        at[i] = i if i < 3 else -1
     for start in range(0, len(errors), WIDTH):
         for lane in range(WIDTH):
             v[lane] = most[lane] = 1.0
             for i in range(3):
                 points[lane, i] = theta[i]
-        for t in range(len(squares)):
+        for t in range(len(y)):
             for lane in range(WIDTH):
-                squares[t, lane] = v[lane] * errors[min(start + lane, last), t] ** 2
-                v[lane] = theta[0] + theta[1] * squares[t, lane] + theta[2] * v[lane]
+                y[t, lane] = e = np.sqrt(v[lane]) * errors[min(start + lane, last), t]
+                v[lane] = update(theta[0], theta[1], theta[2], e * e, v[lane])
                 most[lane] += v[lane]
-        ends = screen(squares, 0, 1.0, loss, lower, upper, points, 0.0, 0.0)
+        ends = screen(Swept(y, v[:0], at, 0, 1.0, loss), lower, upper, points, 0.0, 0.0)
         for lane in range(WIDTH):
-            for i in range(3):
-                block[i, lane] = points[lane, i]
-        likelihood_sweep(squares, 0, 1.0, loss, last < 0, block)  # a literal would compile a copy
+            write_lane(block, lane, points[lane], at, GAUSSIAN, INFORMATION)
+        sweep(y, v[:0], 0, 1.0, block, GAUSSIAN, False)
         for lane in range(min(WIDTH, len(errors) - start)):
-            read_lane(block, lane, 1.0, gradient, information[start + lane])
+            half = information[start + lane]
+            read_lane(block, lane, at, GAUSSIAN, len(y), gradient, half)
             spreads[start + lane] = ends[SPREAD, lane]
             checked[start + lane] = ends[CHECKED, lane] > 0 and most[lane] < RANGE
             for i in range(3):
                 estimates[start + lane, i] = points[lane, i]
+                for j in range(3):
+                    half[i, j] *= 2

@@ -19,6 +19,26 @@ from mathlib.kernels.recursions.run import add_curvature
 D_LOSS, PSI, D_PSI, D_DF, SPARE, OTHER = range(6)
 
 
+@kernel
+def student_constant(df: float) -> tuple[float, float, float]:
+    """The part of twice the t law's ℓ that depends on df alone, and its first two derivatives."""
+    m, low, high = df - 2, polygammas(df / 2), polygammas((df + 1) / 2)
+    constant = math.log(math.pi * m) + 2 * (math.lgamma(df / 2) - math.lgamma((df + 1) / 2))
+    return constant, 1 / m + low[0] - high[0], (low[1] - high[1]) / 2 - 1 / (m * m)
+
+
+@kernel
+def student_information(df: float) -> tuple[float, float, float, float]:
+    """One term's information in h, in the mean, in h and df together, and in df.
+
+    It follows from that in df and the textbook law's log squared scale, h + log((df − 2)/df).
+    """
+    in_h, in_mean = df / (2 * (df + 3)), df * (df + 1) / ((df + 3) * (df - 2))
+    mixed, link = -1 / ((df + 1) * (df + 3)), 2 / (df * (df - 2))
+    own = (polygammas(df / 2)[1] - polygammas((df + 1) / 2)[1]) / 4 + mixed * (df + 5) / (2 * df)
+    return in_h, in_mean, mixed + link * in_h, own + link * (2 * mixed + link * in_h)
+
+
 @summing_kernel
 def likelihood_loss(problem: Problem, theta: Array, state: State) -> float:
     """Minus the log-likelihood."""
@@ -32,9 +52,7 @@ def likelihood_loss(problem: Problem, theta: Array, state: State) -> float:
             total += weight[t] * (h[t] + 2 * abs(u[t]) + math.log(4.0))
     else:
         df = 1 / theta[-1]
-        constant = math.log(math.pi * (df - 2))
-        constant += 2 * (math.lgamma(df / 2) - math.lgamma((df + 1) / 2))
-        stretch = 1 / (df - 2)
+        constant, stretch = student_constant(df)[0], 1 / (df - 2)
         for t in range(len(u)):
             total += weight[t] * (h[t] + (df + 1) * log(1 + stretch * u[t] * u[t]) + constant)
     return total / 2
@@ -54,7 +72,7 @@ def likelihood_gradient(problem: Problem, theta: Array, state: State, out: Array
     else:
         df = 1 / theta[-1]
         m = df - 2
-        constant = polygammas(df / 2)[0] - polygammas((df + 1) / 2)[0] - df / m
+        constant = student_constant(df)[1] - (df + 1) / m
         for t in range(len(u)):
             inverse = 1 / (m + u[t] * u[t])
             psi[t] = weight[t] * (df + 1) * inverse * u[t]
@@ -84,17 +102,11 @@ def information(problem: Problem, theta: Array, state: State, out: Array) -> Non
             out[i, j] = 0.0
     in_h, in_mean = (0.5 if problem.loss == GAUSSIAN else 0.25), 1.0
     if problem.loss == STUDENT:
-        # The information in the textbook law's log squared scale, h + log((df − 2)/df), and df.
         df = 1 / theta[-1]
-        in_h, in_mean = df / (2 * (df + 3)), df * (df + 1) / ((df + 3) * (df - 2))
-        mixed = -1 / ((df + 1) * (df + 3))
-        own = (polygammas(df / 2)[1] - polygammas((df + 1) / 2)[1]) / 4
-        own += mixed * (df + 5) / (2 * df)
-        link, chain = 2 / (df * (df - 2)), -df * df
-        own += link * (2 * mixed + link * in_h)
+        (in_h, in_mean, mixed, own), chain = student_information(df), -df * df
         out[-1, -1] = dot(weight, weight) * chain * chain * own
         for i in range(len(d_h)):
-            out[i, -1] = out[-1, i] = chain * (mixed + link * in_h) * dot(weight, d_h[i])
+            out[i, -1] = out[-1, i] = chain * mixed * dot(weight, d_h[i])
     for t in range(len(weight)):
         spare[t] = in_h * weight[t]
     add_products(spare, d_h, d_h, True, out)

@@ -54,11 +54,15 @@ def _place(problem: Problem, row: int, lag: int) -> int:
 
 
 @summing_kernel
-def apgarch_input(problem: Problem, theta: Array, first: int, state: State) -> None:
+def apgarch_input(
+    problem: Problem, theta: Array, first: int, state: State, room: Array | None
+) -> None:
     """Write the input into `state.v`, and its derivatives into `state.d_log_level`.
 
-    Entries before `first` get the starting values instead.
+    Entries before `first` get the starting values instead. `room` is `state.shocks`.
     """
+    if room is None:
+        return
     log_local, lags, means = problem.log_local, problem.lags, problem.means
     e, v, d_v, carry = state.e, state.v, state.d_log_level, state.carry
     omega, power, n = theta[means], theta[len(d_v) - 1], len(e) - lags
@@ -78,7 +82,7 @@ def apgarch_input(problem: Problem, theta: Array, first: int, state: State) -> N
     level, log_size = square ** (power / 2), np.log(square) / 2 if square else 0.0
     for i in range(problem.p):
         at, observed = means + 1 + i, lags + i + 1  # lag i + 1 is observed from here on
-        alpha, shocks = theta[at], state.shocks[i]
+        alpha, shocks = theta[at], room[i]
         _write_shocks(problem, e, theta[at + problem.p], power, shocks)
         shock = shocks[-1, lags:]
         before = dot(shock, carry[i, lags:]) / n if problem.start == SAMPLE else level
@@ -117,13 +121,21 @@ def _add_pair(out: Array, i: int, j: int, value: float) -> None:
 
 @summing_kernel
 def add_apgarch_curvature(
-    problem: Problem, theta: Array, first: int, state: State, adjoint: Array, out: Array
+    problem: Problem,
+    theta: Array,
+    first: int,
+    state: State,
+    room: Array | None,
+    adjoint: Array,
+    out: Array,
 ) -> None:
     """Add Σ adjointₜ ∂² inputₜ.
 
     For δ ≤ 1 a shock has a cusp at e = 0, and its curvature in the mean has no expectation. That
     term multiplies an adjoint that is zero on average, and is left out.
     """
+    if room is None:
+        return
     lags, means, last = problem.lags, problem.means, len(state.d_log_level) - 1
     power, n, square = theta[last], len(adjoint) - lags, pre_sample(problem, state.e)
     level, log_size = square ** (power / 2), np.log(square) / 2 if square else 0.0
@@ -132,7 +144,7 @@ def add_apgarch_curvature(
         on_level += adjoint[t] * state.v[t] if level > 0 else 0.0
     for i in range(problem.p):
         at, observed = means + 1 + i, lags + i + 1
-        alpha, shocks, on_shock = theta[at], state.shocks[i], state.work[-1, lags:]
+        alpha, shocks, on_shock = theta[at], room[i], state.work[-1, lags:]
         on_pre_sample = dot(adjoint[first:observed], state.carry[i, first:observed])
         if problem.start == GIVEN:
             on_level += alpha * on_pre_sample * level

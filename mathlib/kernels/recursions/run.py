@@ -36,7 +36,7 @@ def run_recursion(problem: Problem, theta: Array, state: State) -> None:
     if problem.recursion == GARCH:
         garch_input(problem, theta, first, state)
     elif problem.recursion == APGARCH:
-        apgarch_input(problem, theta, first, state)
+        apgarch_input(problem, theta, first, state, state.shocks)
     elif problem.recursion == DAR:
         dar_input(problem, theta, state)
     if problem.start == INTERCEPT:
@@ -120,7 +120,7 @@ def add_curvature(
     if problem.recursion == GARCH:
         add_garch_curvature(problem, theta, first, state, adjoint, out)
     elif problem.recursion == APGARCH:
-        add_apgarch_curvature(problem, theta, first, state, adjoint, out)
+        add_apgarch_curvature(problem, theta, first, state, state.shocks, adjoint, out)
 
 
 @kernel

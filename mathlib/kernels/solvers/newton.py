@@ -22,18 +22,23 @@ MAX_STEPS = 200
 TOLERANCE = 1e-8  # the fall in the loss that one more step promises, at a checked optimum
 
 
-@allocating_kernel
+@kernel
 def bounded_step(
-    gradient: Array, matrix: Array, theta: Array, lower: Array, upper: Array, step: Array
+    gradient: Array,
+    matrix: Array,
+    theta: Array,
+    lower: Array,
+    upper: Array,
+    step: Array,
+    spare: Array,
 ) -> float:
     """Write the Newton step within bounds; return the fall in the loss that it promises.
 
     A parameter on a bound stays there if the gradient pushes it outwards. Any other that the
     step carries to a bound stops there, and the step is finished in the rest. The result is
-    NaN if `matrix` is not positive definite.
+    NaN if `matrix` is not positive definite. `spare` is a matrix with two rows more.
     """
     k = len(theta)
-    spare = np.empty((k + 2, k))
     held, rest, factor = spare[k], spare[k + 1], spare[:k]
     for i in range(k):
         step[i] = 0.0
@@ -98,6 +103,7 @@ def minimise_smooth(
     """
     k = len(theta)
     gradient, step, trial, matrix = np.empty(k), np.empty(k), np.empty(k), np.empty((k, k))
+    spare = np.empty((k + 2, k))
     run_recursion(problem, theta, state)
     loss = likelihood_loss(problem, theta, state)
     if not math.isfinite(loss):
@@ -108,11 +114,11 @@ def minimise_smooth(
         scoring = promised > 5 and count < 8
         if not scoring:
             likelihood_hessian(problem, theta, state, matrix)
-            promised = bounded_step(gradient, matrix, theta, lower, upper, step)
+            promised = bounded_step(gradient, matrix, theta, lower, upper, step, spare)
             scoring = math.isnan(promised)
         if scoring:
             information(problem, theta, state, matrix)
-            promised = bounded_step(gradient, matrix, theta, lower, upper, step)
+            promised = bounded_step(gradient, matrix, theta, lower, upper, step, spare)
         if not math.isfinite(promised):
             break
         if distance(known, theta, step, matrix) < 1:

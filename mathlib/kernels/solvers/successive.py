@@ -22,7 +22,14 @@ TOLERANCE = 1e-7  # the fall in the loss that one more step promises, at a check
 
 @allocating_kernel
 def minimise_absolute(
-    problem: Problem, theta: Array, lower: Array, upper: Array, state: State, known: Array
+    problem: Problem,
+    theta: Array,
+    lower: Array,
+    upper: Array,
+    state: State,
+    known: Array,
+    hessian: Array | None,
+    scratch: Array,
 ) -> tuple[float, bool]:
     """Move `theta` to a local minimum. Return the loss, and whether the optimum was checked.
 
@@ -32,13 +39,13 @@ def minimise_absolute(
 
     The check is the subgradient condition: the linear problem, solved to proven optimality,
     promises a fall below `TOLERANCE`, and not merely because the penalty is large.
-    `known` ends a run early, as in `minimise_smooth`.
+    `known` ends a run early, as in `minimise_smooth`. The last two are from `solver_room`.
     """
     k, n = len(theta), len(problem.y)
-    jacobian, residual, work = np.empty((k, n)), np.empty(n), np.empty((4, n))
+    jacobian, residual, work = scratch[:k], scratch[k], scratch[k + 1 :]
     gradient, step, trial = np.empty(k), np.empty(k), np.empty(k)
     below, above, held = np.empty(k), np.empty(k), np.empty(k)
-    metric, hessian, penalty = np.empty((k, k)), np.empty((k, k)), np.empty((k, k))
+    metric, penalty = np.empty((k, k)), np.empty((k, k))
     run_recursion(problem, theta, state)
     loss = deviations(problem, state, residual)
     if not math.isfinite(loss):
@@ -50,15 +57,15 @@ def minimise_absolute(
             for i in range(k):
                 below[i], above[i] = lower[i] - theta[i], upper[i] - theta[i]
                 held[i] = i < problem.means or below[i] == 0 or above[i] == 0
-            if problem.loss == LAPLACE:  # smooth but for the mean, so it has a Hessian to use
+            if hessian is not None and problem.loss == LAPLACE:  # smooth but for the mean
                 likelihood_gradient(problem, theta, state, step)
                 likelihood_hessian(problem, theta, state, hessian)
                 convex = cholesky(hessian, held, penalty)
         for i in range(k):
             for j in range(k):
                 penalty[i, j] = damping * metric[i, j]
-                if convex and not (held[i] or held[j]):
-                    penalty[i, j] += hessian[i, j]
+                if hessian is not None:
+                    penalty[i, j] += hessian[i, j] if convex and not (held[i] or held[j]) else 0.0
         promised, best = l1_step(residual, jacobian, gradient, penalty, below, above, step, work)
         if not math.isfinite(promised) or damping > 1e12:
             break
