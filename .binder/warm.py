@@ -5,13 +5,18 @@ import warnings
 import matplotlib.pyplot  # noqa: F401
 
 import mathlib as ml
+from mathlib.kernels.linking import PATIENCE
 
 warnings.simplefilter("ignore")
+# Some kernels are compiled only when they have much to do, so give them a long series with zeros.
+long = ml.GARCH(0.1, 0.1, 0.8).simulate(PATIENCE + 1, rng=1).returns.round(2)
+ml.fit_garch(long, mean="constant")
 x = ml.datasets.load("sp500").iloc[:1000]
 fits = [ml.fit_garch(x, method=method) for method in ("qmle", "qmele", "t", "lad", "lad-level")]
 fits += [ml.fit_apgarch(x, method=method) for method in ("qmle", "lad", "lad-level")]
 fits += [ml.fit_dar(x, method=method) for method in ("qmle", "qmele", "wlad")]
 fits += [ml.fit_garch(x, p=2, covariance="hac"), ml.fit_dar(x, p=2)]
+fits += [ml.fit_garch(x, method="qmele", mean="constant")]
 fits += [ml.fit_apgarch(x, power=0.3, mean="constant")]  # its optimum is on a cusp
 for fit in fits:
     fit.summary()

@@ -184,6 +184,13 @@ def inverse(matrix: Array, active: np.ndarray) -> Array:
         unit_free = part * sizes * sizes[:, None]
         with suppress(np.linalg.LinAlgError):
             inflation = np.linalg.inv(unit_free)
-            if np.linalg.eigvals(unit_free).real.min() > 0 and inflation.diagonal().max() < 1e12:
+            if inflation.diagonal().max() < 1e12 and _is_minimum(unit_free):
                 result[block] = inflation * sizes * sizes[:, None]
     return result
+
+
+def _is_minimum(hessian: Array) -> bool:
+    """Whether every eigenvalue has a positive real part. The first test is quick, and enough."""
+    with suppress(np.linalg.LinAlgError):
+        return bool(np.linalg.cholesky(hessian + hessian.T).size)
+    return bool(np.linalg.eigvals(hessian).real.min() > 0)

@@ -11,6 +11,7 @@ import numpy as np
 from mathlib.basics import Array
 from mathlib.data.zeros import Sample
 from mathlib.estimation.parameters import MU, PHI, REGRESSOR, Parameter
+from mathlib.kernels.order import weighted_median
 from mathlib.kernels.solvers.l1_step import l1_step
 
 
@@ -73,9 +74,7 @@ def first_estimate(
     if len(names) > 1:
         x = x - found @ regressors
     if free.sum() == 1 and mean.constant and free[0]:
-        order = np.argsort(x, kind="stable")
-        shares = np.cumsum(weights[order])
-        found[0] = x[order[np.searchsorted(shares, shares[-1] / 2 * (1 - 1e-12))]]
+        found[0] = weighted_median(x.copy(), weights.copy())
         return found
     columns = regressors[free] * weights
     _check_independent(columns, x * weights, [name for name in names if name not in fixed])

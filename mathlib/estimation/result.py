@@ -210,7 +210,8 @@ class Result:
     def on_boundary(self) -> tuple[str, ...]:
         """The names of the estimated parameters that lie on a bound."""
         best = self.solution
-        rows = zip(self.spec.names, best.lower, best.theta, best.upper, strict=True)
+        box = best.lower.tolist(), best.theta.tolist(), best.upper.tolist()
+        rows = zip(self.spec.names, *box, strict=True)
         return tuple(name for name, low, at, high in rows if low < high and not low < at < high)
 
     @cached_property

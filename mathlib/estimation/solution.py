@@ -13,7 +13,7 @@ from mathlib.estimation.cusps import minimise_on_cusps
 from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import Scaled
 from mathlib.estimation.starts import plan_for
-from mathlib.kernels.garch11.screen import Swept
+from mathlib.kernels.garch11.screen import Swept, is_garch11
 from mathlib.kernels.garch11.sweeps import variance_path
 from mathlib.kernels.records import Problem, State, new_state
 from mathlib.kernels.recursions.run import run_recursion
@@ -63,16 +63,20 @@ class Solution:
 def solve(spec: Specification, data: Scaled) -> Solution:
     """The lowest minimum that can be found."""
     problem, plan, state = data.problem, plan_for(spec, data), new_state(data.problem)
-    rest = data.typical, data.least_omega, *solver_room(problem, plan)
+    room, level = solver_room(problem, plan), (data.typical, data.least_omega)
     if (exact := spec.model.exact_solution(problem)) is not None:
-        found = search(problem, state, plan._replace(starts=exact[None], grid=plan.grid[:0]), *rest)
+        once = plan._replace(starts=exact[None], grid=plan.grid[:0])
+        found = search(problem, state, once, *level, *room)
         if found.converged and ((found.lower < exact) & (exact < plan.upper)).all():
-            return Solution(*found, plan.upper, problem)
+            return Solution(*found[:-1], plan.upper, problem)
         plan = plan._replace(grid=np.vstack([plan.grid, found.theta]))
-    found = search(problem, state, plan, *rest)
+    # The lanes nearly always finish a smooth loss alone, and then no solver need be compiled.
+    alone = room[1] is None and is_garch11(problem)
+    if not (alone and (found := search(problem, state, plan, *level, None, None)).finished):
+        found = search(problem, state, plan, *level, *room)
     stalled = problem.has_power and not found.converged and found.loss < math.inf
     if stalled and (plan.lower < plan.upper)[: problem.means].any():  # perhaps on a cusp
         on_cusp = minimise_on_cusps(problem, found.theta, found.lower, plan.upper, state)
         if on_cusp[1] < found.loss + TIE:
             return Solution(*on_cusp, found.lower, found.swept, plan.upper, problem)
-    return Solution(*found, plan.upper, problem)
+    return Solution(*found[:-1], plan.upper, problem)

@@ -29,21 +29,30 @@ class Converted(NamedTuple):
 
 def convert(spec: Specification, data: Scaled, theta: Array, divisor: float) -> Converted:
     """The estimates for errors divided by `divisor`."""
-    omega, at, power, means = spec.omega_at, spec.power_at, spec.power(theta), len(data.mean_units)
-    scales, units = np.array([float(each.scales) for each in spec.parameters]), np.ones(len(theta))
-    with np.errstate(over="ignore", invalid="ignore"):
-        factors = divisor ** (power * scales)
-        reduced, by_theta = theta * factors, np.diag(factors)
-        units[:means], units[omega] = data.mean_units, np.float64(data.unit) ** power
-        for i, parameter in enumerate(spec.parameters):
-            if parameter.inverted:
-                reduced[i] = 1 / theta[i]
-                by_theta[i, i] = -(reduced[i] ** 2)
-        if at is not None:
-            by_theta[:, at] += scales * reduced * math.log(divisor)
-            by_theta[omega, at] += reduced[omega] * math.log(data.unit)
-        estimates = reduced * units
-        estimates[:means] += data.first_mean
-        for name, value in spec.fixed.items():  # as given, to the last digit
-            estimates[spec.names.index(name)] = value * factors[spec.names.index(name)]
-        return Converted(estimates, reduced, units, by_theta, power * scales * reduced)
+    omega, at, power = spec.omega_at, spec.power_at, float(spec.power(theta))
+    scales, factor = [each.scales for each in spec.parameters], _raised(divisor, power)
+    # So few numbers are quicker in lists, which overflow in silence too.
+    factors = [factor if scaled else 1.0 for scaled in scales]
+    reduced = [value * each for value, each in zip(theta.tolist(), factors, strict=True)]
+    units = data.mean_units.tolist() + [1.0] * (len(theta) - len(data.mean_units))
+    by_theta, units[omega] = np.zeros((len(theta), len(theta))), _raised(data.unit, power)
+    for i, parameter in enumerate(spec.parameters):
+        reduced[i] = 1 / reduced[i] if parameter.inverted else reduced[i]
+        by_theta[i, i] = -reduced[i] * reduced[i] if parameter.inverted else factors[i]
+    scaled = [value if each else 0.0 for value, each in zip(reduced, scales, strict=True)]
+    for i in range(len(theta)) if at is not None else ():
+        by_theta[i, at] += scaled[i] * (math.log(divisor) + math.log(data.unit) * (i == omega))
+    estimates = [value * unit for value, unit in zip(reduced, units, strict=True)]
+    for i, first in enumerate(data.first_mean.tolist()):
+        estimates[i] += first
+    for name, value in spec.fixed.items():  # as given, to the last digit
+        estimates[spec.names.index(name)] = value * factors[spec.names.index(name)]
+    rows = np.array([estimates, reduced, units, [power * value for value in scaled]])
+    return Converted(rows[0], rows[1], rows[2], by_theta, rows[3])
+
+
+def _raised(base: float, power: float) -> float:
+    try:
+        return float(base) ** power
+    except OverflowError:
+        return math.inf

@@ -14,7 +14,7 @@ import numpy as np
 from numba import config
 from numba.core import event
 
-from mathlib.kernels.linking import Kernel
+from mathlib.kernels.linking import Kernel, LightKernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,10 +53,19 @@ def inlined_kernel(function: Function) -> Function:
     return _compile(function, fastmath={"contract"}, _nrt=False, forceinline=True)
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def light_kernel(function: Function) -> Function:
+    """An `allocating_kernel` that makes a few passes over the data, and calls only its like.
+
+    One fit takes less time in Python than compiling it would, so it is compiled only once it has
+    had much work. Its arithmetic is exactly Python's, so that no result shows which way it ran.
+    """
+    return _compile(function, LightKernel, fastmath=False, _nrt=True)
+
+
+def _compile(function: Function, kind: type[Kernel] = Kernel, **options: Any) -> Function:
     if not COMPILED:  # compiled arithmetic overflows in silence, and so must this
         return np.errstate(all="ignore")(function)
-    compiled = Kernel(function, nogil=True, error_model="numpy", **options)
+    compiled = kind(function, nogil=True, error_model="numpy", **options)
     with suppress(RuntimeError):  # with nowhere to write, each process compiles anew
         compiled.enable_caching()
         _forget_stale_kernels(compiled.stats.cache_path)

@@ -10,9 +10,12 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable
+from contextvars import ContextVar
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
@@ -67,3 +70,31 @@ class Kernel(CPUDispatcher):
     @property
     def _numba_type_(self) -> Any:
         return types.Dispatcher(self._part)
+
+
+PATIENCE = 100_000  # observations that Python gets through in about the time of a compilation
+_interpreting: ContextVar[bool] = ContextVar("interpreting", default=False)
+
+
+class LightKernel(Kernel):
+    """A kernel that runs as plain Python until it has had enough work to be worth compiling."""
+
+    work = 0
+
+    def _compile_for_args(self, *args: Any) -> Any:
+        """numba calls this when it has no code for some arguments, and runs what it returns."""
+        if _interpreting.get():
+            return self.py_func
+        self.work += max(np.size(args[0]), 100)
+        folder, name = self.stats.cache_path, f"*.{self.__name__}-*.nbi"
+        if self.work > PATIENCE or (folder and any(Path(folder).glob(name))):
+            return super()._compile_for_args(*args)
+        return self._interpret
+
+    def _interpret(self, *args: Any) -> Any:
+        token = _interpreting.set(True)
+        try:
+            with np.errstate(all="ignore"):
+                return self.py_func(*args)
+        finally:
+            _interpreting.reset(token)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mathlib.basics import Array
-from mathlib.kernels.compiling import kernel
+from mathlib.kernels.compiling import light_kernel
 
 
-@kernel
+@light_kernel
 def sort(values: Array) -> None:
     """Shell's sort, in place: insertion sorts of every `gap`th value, for ever smaller gaps."""
     gap = len(values)
@@ -20,7 +20,7 @@ def sort(values: Array) -> None:
             values[at] = value
 
 
-@kernel
+@light_kernel
 def select(values: Array, rank: int) -> float:
     """The value with `rank` others below it, by Hoare's method, which reorders the values."""
     low, high = 0, len(values)
@@ -42,7 +42,7 @@ def select(values: Array, rank: int) -> float:
             return pivot
 
 
-@kernel
+@light_kernel
 def median(values: Array) -> float:
     """The median, which reorders the values."""
     middle = len(values) // 2
@@ -51,3 +51,23 @@ def median(values: Array) -> float:
     for t in range(middle):
         low = max(low, values[t])
     return low + (high - low) / 2
+
+
+@light_kernel
+def weighted_median(values: Array, weights: Array) -> float:
+    """The least value that has half the weight at or below it. Both arrays are overwritten."""
+    low, high, wanted = 0, len(values), 0.0
+    for t in range(high):
+        wanted += weights[t] / 2 * (1 - 1e-12)
+    while True:
+        pivot, below, alike = values[(low + high) // 2], 0.0, 0.0
+        for t in range(low, high):
+            below += weights[t] * (values[t] < pivot)
+            alike += weights[t] * (values[t] == pivot)
+        side, kept = -1.0 if below >= wanted else 1.0, low
+        for t in range(low, high):  # keep the side on which the median lies
+            values[kept], weights[kept] = values[t], weights[t]
+            kept += side * values[t] > side * pivot
+        if kept == low or below < wanted <= below + alike:
+            return pivot
+        high, wanted = kept, wanted - (below + alike) * (side > 0)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mathlib.basics import Array
-from mathlib.kernels.compiling import allocating_kernel, kernel, summing_kernel
+from mathlib.kernels.compiling import light_kernel
 from mathlib.kernels.order import median, select
 from mathlib.kernels.records import (
     ABSOLUTE,
@@ -40,7 +40,7 @@ class Standardised(NamedTuple):
     log_level: float  # the level loss is measured against the exponential of this
 
 
-@allocating_kernel
+@light_kernel
 def standardise(
     values: Array, centre: Array, blank: Problem, scale: int, left_out: int, unit: float, auto: bool
 ) -> Standardised:
@@ -92,7 +92,7 @@ def standardise(
             log_level += (sizes[t] / largest) ** power
         log_level = power * math.log(largest) + math.log(log_level / n)
         for t in range(lags + n):
-            target[t] = np.exp(power * (log_local[t] / 2 + log_unit) - log_level)
+            target[t] = math.exp(min(power * (log_local[t] / 2 + log_unit) - log_level, 709.0))
 
     first, usual = min(max(first / unit, 1e-100), 1e100), min(usual / unit, 1e3)
     problem = Problem(
@@ -104,7 +104,7 @@ def standardise(
     return Standardised(problem, sizes, local, unit, usual * usual, least_omega, log_level)
 
 
-@kernel
+@light_kernel
 def _opening_size(sizes: Array, scale: int, spare: Array) -> float:
     """The size of the first 25 non-zero observations, or √10 times that of the first 5 if less.
 
@@ -121,7 +121,7 @@ def _opening_size(sizes: Array, scale: int, spare: Array) -> float:
     return size
 
 
-@allocating_kernel
+@light_kernel
 def median_weights(values: Array) -> Array:
     """Weights for a median that heeds turbulent times little.
 
@@ -143,17 +143,15 @@ def median_weights(values: Array) -> Array:
     padded[: BLOCK + 1].fill(first)
     floor = min(first, usual) * BLOCK / 10  # spells with no trading must not decide the median
     floor = floor if floor else first
-    weights.fill(0.0)
-    for lag in range(BLOCK):
-        earlier = padded[lag:]
-        for t in range(n):
-            weights[t] += earlier[t]
     for t in range(n):
-        weights[t] = floor / max(weights[t], floor)
+        recent, total = padded[t:], 0.0
+        for lag in range(BLOCK):
+            total += recent[lag]
+        weights[t] = floor / max(total, floor)
     return weights
 
 
-@kernel
+@light_kernel
 def _extremes(sizes: Array) -> tuple[float, float]:
     """The least size above zero, and the largest."""
     least, largest = math.inf, 0.0
@@ -163,7 +161,7 @@ def _extremes(sizes: Array) -> tuple[float, float]:
     return least, largest
 
 
-@summing_kernel
+@light_kernel
 def _typical_size(sizes: Array, largest: float, scale: int, spare: Array) -> float:
     """Their root mean square, mean or median. Dividing by the `largest` prevents overflow."""
     n, total = len(sizes), 0.0
@@ -177,7 +175,7 @@ def _typical_size(sizes: Array, largest: float, scale: int, spare: Array) -> flo
     return largest * (math.sqrt(total / n) if scale == VARIANCE else total / n)
 
 
-@summing_kernel
+@light_kernel
 def _block_levels(sizes: Array, opening: float, levels: Array) -> tuple[float, float]:
     """The median and the least of about the mean size in each block that is not all zeros."""
     count, lowest = 0, math.inf

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mathlib.basics import Array
-from mathlib.kernels.compiling import allocating_kernel, kernel, summing_kernel
+from mathlib.kernels.compiling import light_kernel
 from mathlib.kernels.order import median, select, sort
 from mathlib.kernels.records import MEDIAN
 
@@ -53,7 +53,7 @@ class Reading(NamedTuple):
     spread: bool  # whether coarsely rounded returns were spread over their ticks
 
 
-@allocating_kernel
+@light_kernel
 def find_zeros(given: Array, rule: int) -> tuple[Mask, int, float]:
     """Which returns are those of unchanged prices, how many, and the value that they have.
 
@@ -75,7 +75,7 @@ def find_zeros(given: Array, rule: int) -> tuple[Mask, int, float]:
     return zero, count, unchanged
 
 
-@allocating_kernel
+@light_kernel
 def read(
     given: Array, zero: Mask, unchanged: float, weekdays: Places, rule: int, scale: int
 ) -> Reading:
@@ -157,7 +157,7 @@ def read(
     return Reading(values[:kept], places[:kept], kinds[:kept], closed, filled[last], stale, spread)
 
 
-@allocating_kernel
+@light_kernel
 def noise_level(given: Array) -> float:
     """The size below which a return is the rounding error of a float, as in a cross rate."""
     count, level = min(len(given), 25), math.inf
@@ -169,7 +169,7 @@ def noise_level(given: Array) -> float:
     return 1e-11 * level
 
 
-@kernel
+@light_kernel
 def measure_tick(sizes: Array, zeros: int) -> tuple[float, float]:
     """The tick of a block of moves with so many zeros among them, and the share of single ticks.
 
@@ -187,19 +187,19 @@ def measure_tick(sizes: Array, zeros: int) -> tuple[float, float]:
     return tick, _count_up_to(sizes, tick * ONE_TICK) / (len(sizes) + 1)
 
 
-@kernel
+@light_kernel
 def rounding_chance(singles: float) -> float:
     """The chance of a rounded zero, where this share of the other moves are single ticks."""
     return 1 - math.sqrt(1 - singles)
 
 
-@kernel
+@light_kernel
 def shortest_halt(singles: float, n: int) -> float:
     """The length of a run of zeros that rounding would hardly make anywhere in n days."""
     return max(math.log(FALSE_HALT / n) / math.log(rounding_chance(singles)), 3.0)
 
 
-@kernel
+@light_kernel
 def span_evidence(relative: float, gap: int) -> float:
     """The log likelihood ratio that a Laplace return has the variance of 1 + gap days, not of 1.
 
@@ -210,7 +210,7 @@ def span_evidence(relative: float, gap: int) -> float:
     return relative - shrunk - math.log(1 + gap) / 2 if shrunk < JUMP else 0.0
 
 
-@kernel
+@light_kernel
 def _centred_zero(given: Array, repeats: Array) -> float:
     """The value most often repeated, if it lies mid-way and is common or makes a run; else 0."""
     n, count = len(given), 0
@@ -234,7 +234,7 @@ def _centred_zero(given: Array, repeats: Array) -> float:
     return mode if central and (longest >= 5 or 5 * (n - above - below) > n) else 0.0
 
 
-@summing_kernel
+@light_kernel
 def _mark_flat_runs(given: Array, zero: Mask, changes: Array, nearby: Array) -> None:
     """Runs of all but equal returns: a halt in excess returns, or prices that were interpolated."""
     n, total, start = len(given) - 1, 0.0, 0
@@ -252,7 +252,7 @@ def _mark_flat_runs(given: Array, zero: Mask, changes: Array, nearby: Array) -> 
         start = stop + 1
 
 
-@kernel
+@light_kernel
 def _is_flat(given: Array, changes: Array, start: int, stop: int, nearby: Array) -> bool:
     low, high, largest = given[stop] / 2, given[stop] / 2, 0.0
     for t in range(start, stop):
@@ -270,12 +270,12 @@ def _is_flat(given: Array, changes: Array, start: int, stop: int, nearby: Array)
     return largest < FLAT * usual < math.inf
 
 
-@kernel
+@light_kernel
 def _weekday(weekdays: Places, t: int) -> int:
     return weekdays[t] if len(weekdays) else t % 7
 
 
-@kernel
+@light_kernel
 def _find_closed_weekdays(zero: Mask, weekdays: Places, rule: int, closed: Mask) -> None:
     """Days on which the price all but never moves, though on the others it mostly does."""
     open_days = open_zeros = total = 0
@@ -294,7 +294,7 @@ def _find_closed_weekdays(zero: Mask, weekdays: Places, rule: int, closed: Mask)
         closed[day] &= open_days > 0 and open_zeros / open_days <= 0.7
 
 
-@kernel
+@light_kernel
 def _is_halt(sizes: Array, at: int, length: int, tick: float, singles: float, n: int) -> bool:
     """Whether a run is too long for rounding, in its block and in the calmer days beside it."""
     before = _count_up_to(sizes[max(at - NEARBY, 0) : at], tick * ONE_TICK)
@@ -302,13 +302,13 @@ def _is_halt(sizes: Array, at: int, length: int, tick: float, singles: float, n:
     return length >= shortest_halt(max(singles, max(before, after) / (NEARBY + 1)), n)
 
 
-@kernel
+@light_kernel
 def _most(mean: float) -> float:
     """Three Poisson standard deviations above twice the mean."""
     return 2 * mean + 3 * math.sqrt(2 * mean) + 1
 
 
-@kernel
+@light_kernel
 def _relative_size(sizes: Array, at: int, gaps: Places) -> float:
     """The size of a move, over the mean size of those around it that follow no gap."""
     total, count = 0.0, 0
@@ -319,7 +319,7 @@ def _relative_size(sizes: Array, at: int, gaps: Places) -> float:
     return min(sizes[at] / 64 / (total / count), 1e6) if total > 0 else 1.0
 
 
-@kernel
+@light_kernel
 def _count_up_to(sizes: Array, limit: float) -> int:
     count = 0
     for t in range(len(sizes)):
@@ -327,7 +327,7 @@ def _count_up_to(sizes: Array, limit: float) -> int:
     return count
 
 
-@kernel
+@light_kernel
 def _least_above(sizes: Array, limit: float) -> float:
     least = math.inf
     for t in range(len(sizes)):

@@ -1,4 +1,4 @@
-"""A number type for kernels that holds `WIDTH` floats, and works on them all at once.
+"""A number type for kernels that holds four floats, and works on all four at once.
 
 A recursion cannot use vector instructions along time, since each step needs the last. It can use
 them across independent runs. With this type such a loop is written as if for one run, and its
@@ -15,15 +15,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import config
-from numba.core import cgutils, codegen, types
+from numba.core import cgutils, types
 from numba.extending import intrinsic, models, overload, register_model
 
 from mathlib.kernels.compiling import COMPILED
 
-# Eight where the processor has vectors that wide. The others would take twice as long over eight.
-_FEATURES = config.CPU_FEATURES if config.CPU_NAME else codegen.get_host_cpu_features()  # type: ignore[attr-defined]
-WIDTH = 8 if "+avx512f" in (_FEATURES or "") else 4
+WIDTH = 4  # a fit usually has three starts, and most processors take twice as long over eight
 _FLOATS, _INTEGERS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
 
 
@@ -55,13 +52,15 @@ def _load(_: Any, array: Any, at: Any) -> Any:
     return _LANES(array, types.int64), write
 
 
-def _store(_: Any, array: Any, at: Any, value: Any) -> Any:
-    """The reverse of `load_lanes`."""
+def _store(_: Any, array: Any, at: Any, values: Any) -> Any:
+    """Write a tuple of values to the rows from `at` on."""
 
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        first = _address(context, builder, signature, arguments)
+        for row, value in enumerate(cgutils.unpack_tuple(builder, arguments[2])):
+            builder.store(value, builder.gep(first, [ir.IntType(64)(row)]), align=8)
 
-    return types.void(array, types.int64, value), write
+    return types.void(array, types.int64, values), write
 
 
 def _split(_: Any, value: Any) -> Any:
@@ -137,8 +136,8 @@ def _plain_load(array: Any, at: int) -> Any:
     return array[at].copy()
 
 
-def _plain_store(array: Any, at: int, value: Any) -> None:
-    array[at] = value
+def _plain_store(array: Any, at: int, values: Any) -> None:
+    array[at : at + len(values)] = values
 
 
 def _plain_split(value: Any) -> Any:

@@ -11,6 +11,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from mathlib.basics import Array
@@ -50,6 +51,12 @@ class Swept(NamedTuple):
     loss: int
 
 
+@register_jitable  # plain Python, which kernels may call too
+def is_garch11(problem: Problem) -> bool:
+    """Whether the recursion is the one that the sweeps run."""
+    return problem.recursion == GARCH and problem.p == problem.q == 1 and problem.start == GIVEN
+
+
 @allocating_kernel
 def as_swept(problem: Problem, lower: Array, upper: Array) -> Swept:
     """The sweeps take GARCH(1, 1) within `RANGE`, with at most one free coefficient of the mean."""
@@ -67,7 +74,7 @@ def as_swept(problem: Problem, lower: Array, upper: Array) -> Swept:
             at[MU], z, free = 0, problem.regressors[0][1:], free + 1 + i
     while skip < len(y) and weight[skip] == 0:
         skip += 1
-    suits = problem.recursion == GARCH and problem.p == problem.q == 1 and problem.start == GIVEN
+    suits = is_garch11(problem)
     suits &= problem.loss <= LOG_ABSOLUTE and free <= 1 and dot(weight, weight) == len(y) - skip
     suits &= max(dot(y, y), first) <= RANGE and min(lower[means], first) >= 1 / RANGE
     return Swept(y[: len(y) * suits], z, at, skip, first, problem.loss)

@@ -113,14 +113,17 @@ def _sweep(
             m20, m21, m22 = m20 + b2 * a0, m21 + b2 * a1, m22 + b2 * a2
             pull = 2.0 * regressor * slope  # what a rise in μ takes off the loss, for a fixed σ
             if mean:
-                own, mixed = 2.0 * inverse, w3 * pull
-                if loss == STUDENT:
-                    own = 2.0 * (df + 1.0) / factor * (1.0 - 2.0 * tail * s)
-                    mixed = mixed * (1.0 - tail * s)
-                own, b3 = regressor * regressor * (w3 * own + expected * inverse), b3 + mixed
-                g3, m30 = g3 + d_loss * a3 - pull, m30 + b3 * a0
-                m31, m32 = m31 + b3 * a1 + second * f1, m32 + b3 * a2 + second * e3
-                m33 = m33 + (b3 + mixed) * a3 + second * f3 + own
+                own = expected * inverse
+                if exact and loss != LAPLACE:  # which has no curvature in μ but at its kinks
+                    mixed, curvature = w3 * pull, 2.0 * inverse
+                    if loss == STUDENT:
+                        curvature = 2.0 * (df + 1.0) / factor * (1.0 - 2.0 * tail * s)
+                        mixed = mixed * (1.0 - tail * s)
+                    own, b3 = own + w3 * curvature, b3 + mixed
+                    m31, m32 = m31 + second * f1, m32 + second * e3
+                    m33 = m33 + second * f3 + mixed * a3
+                g3, m30, m31 = g3 + d_loss * a3 - pull, m30 + b3 * a0, m31 + b3 * a1
+                m32, m33 = m32 + b3 * a2, m33 + b3 * a3 + regressor * regressor * own
             if loss == STUDENT:
                 rate = c1 + c2 * s
                 weight = c0 + s * rate
@@ -147,8 +150,7 @@ def _sweep(
         g0, g1, g2, g3, m00, m10, m11, m20, m21, m22, m30, m31, m32, m33, m40, m41, m42, m43,
         total + 0.0 * v, squares, variances, variances_shift, factors, factors_shift,
     )  # fmt: skip
-    for i in range(len(sums)):  # the total is NaN if the variance overflowed
-        store_lanes(block, GRADIENT + i, sums[i])
+    store_lanes(block, GRADIENT, sums)  # the total is NaN if the variance overflowed
 
 
 @kernel
@@ -167,8 +169,12 @@ def sweep(
             _sweep(y, z, skip, first, block, STUDENT, True, True)
         else:
             _sweep(y, z, skip, first, block, STUDENT, False, True)
+    elif mean and loss == GAUSSIAN and exact:
+        _sweep(y, z, skip, first, block, GAUSSIAN, True, True)
+    elif mean and loss == GAUSSIAN:
+        _sweep(y, z, skip, first, block, GAUSSIAN, True, False)
     elif mean:
-        _sweep(y, z, skip, first, block, LAPLACE if loss == LAPLACE else GAUSSIAN, True, True)
+        _sweep(y, z, skip, first, block, LAPLACE, True, True)
     elif loss == LAPLACE:
         _sweep(y, z, skip, first, block, LAPLACE, False, True)
     elif exact:

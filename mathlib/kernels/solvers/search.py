@@ -57,6 +57,7 @@ class Found(NamedTuple):
     converged: bool
     lower: Array  # the plan's, but for ω's
     swept: Swept
+    finished: bool  # False if it needed a solver that it had not been given
 
 
 @allocating_kernel
@@ -93,6 +94,8 @@ def search(
         improved = False
         for a in range(0, len(queue), stride):
             theta, end, confirmed = queue[a], losses[a], True
+            if math.isnan(end) and hessian is None and scratch is None:
+                return Found(best, loss, False, lower, swept, False)
             if math.isnan(end):
                 stops = converged and ((stage == DISTANT and settled) or (stage > FIRST and hasty))
                 known = best if stops else nowhere
@@ -133,7 +136,7 @@ def search(
         else:
             break
         queue, losses = _shortlist(swept, queue, lower, upper, rival, abandon)
-    return Found(best, loss, converged, lower, swept)
+    return Found(best, loss, converged, lower, swept, True)
 
 
 def solver_room(problem: Problem, plan: Plan) -> tuple[Array | None, Array | None]:
