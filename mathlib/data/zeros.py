@@ -52,15 +52,17 @@ def read_zeros(
             given, index, given, np.arange(n), _NOWHERE, _NOWHERE, 0.0, (), filled, stale, exog=exog
         )
     days = weekdays(index, n) if 10 * count > n else _NOWHERE  # with fewer, no weekday is closed
-    values, places, kinds, closed, *how = zeros.read(
-        given, zero, unchanged, days, code, SCALES[scale]
+    read = zeros.read(given, zero, unchanged, days, code, SCALES[scale])
+    rounded, spanning = ((read.kinds == k).nonzero()[0] for k in (zeros.ROUNDED, zeros.SPANNING))
+    rules = (
+        float(unchanged),
+        tuple(read.closed.nonzero()[0].tolist()),
+        bool(read.filled),
+        bool(read.stale),
     )
-    rounded, spanning = (
-        (kinds == zeros.ROUNDED).nonzero()[0],
-        (kinds == zeros.SPANNING).nonzero()[0],
+    return Sample(
+        given, index, read.values, read.places, rounded, spanning, *rules, read.spread, exog
     )
-    shut = tuple(closed.nonzero()[0].tolist())
-    return Sample(given, index, values, places, rounded, spanning, unchanged, shut, *how, exog)  # type: ignore[call-arg]
 
 
 class Outlook(NamedTuple):

@@ -158,7 +158,7 @@ class Continuation:
             spanning=np.r_[old.spanning, count + np.flatnonzero(spanning)],
         )
 
-    def _weekdays(self, index: pd.Index | None, count: int) -> zeros.Places:
+    def _weekdays(self, index: pd.Index | None, count: int) -> np.ndarray:
         if zeros.is_dated(self.sample.index) and zeros.is_dated(index):
             return zeros.weekdays(index, count)
         last = zeros.weekdays(self.sample.index, len(self.sample.given))[-1]

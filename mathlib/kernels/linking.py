@@ -25,7 +25,7 @@ from numba.core.registry import CPUDispatcher
 class _Translation(JITCodeLibrary):
     """LLVM code that can be linked into other code, and cannot be run."""
 
-    codegen = SimpleNamespace(set_env=lambda *_: None)  # type: ignore[assignment]
+    codegen = SimpleNamespace(set_env=lambda *_: None)
 
     def _optimize_functions(self, _module: Any) -> None:
         pass
@@ -86,9 +86,9 @@ class LightKernel(Kernel):
         if _interpreting.get():
             return self.py_func
         self.work += max(np.size(args[0]), 100)
-        folder, name = self.stats.cache_path, f"*.{self.__name__}-*.nbi"
+        folder, name = self.stats.cache_path, f"*.{self.py_func.__name__}-*.nbi"
         if self.work > PATIENCE or (folder and any(Path(folder).glob(name))):
-            return super()._compile_for_args(*args)
+            return super()._compile_for_args(*args)  # type: ignore[misc]
         return self._interpret
 
     def _interpret(self, *args: Any) -> Any:

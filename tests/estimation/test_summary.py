@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import mathlib as ml
-from mathlib.estimation import advice, search
+from mathlib.estimation import advice, solution
 from mathlib.estimation.methods import DF
 from mathlib.estimation.parameters import OMEGA
 from mathlib.printing import plain
@@ -61,8 +61,8 @@ def test_the_summary_marks_fixed_parameters_and_the_kind_of_error(x):
 
 @quiet_boundary
 def test_an_unchecked_optimum_is_never_called_success(x, monkeypatch):
-    solver = search.minimise_absolute
-    monkeypatch.setattr(search, "minimise_absolute", lambda *args: (solver(*args)[0], False))
+    search = solution.search
+    monkeypatch.setattr(solution, "search", lambda *args: search(*args)._replace(converged=False))
     with pytest.warns(ml.ConvergenceWarning):
         fit = ml.fit_garch(x, method="lad")
     assert not fit.converged and fit.advice[0] == advice.NOT_CONVERGED

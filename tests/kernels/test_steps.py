@@ -83,7 +83,8 @@ def test_the_newton_step_promises_no_fall_only_at_the_bounded_minimum():
         lower, upper, theta, step = np.zeros(4), np.full(4, 0.3), np.full(4, 0.1), np.empty(4)
         for _ in range(20):
             before = design @ theta - y
-            promised = bounded_step(before @ design, design.T @ design, theta, lower, upper, step)
+            box = lower, upper, step, np.empty((6, 4))
+            promised = bounded_step(before @ design, design.T @ design, theta, *box)
             after = design @ (theta + step) - y
             assert promised == pytest.approx((before @ before - after @ after) / 2, abs=1e-9)
             if promised < 1e-20:
@@ -95,7 +96,8 @@ def test_the_newton_step_promises_no_fall_only_at_the_bounded_minimum():
 
 def test_the_newton_step_refuses_a_saddle():
     free, saddle = np.full(2, np.inf), np.diag([1.0, -1.0])
-    assert math.isnan(bounded_step(np.ones(2), saddle, np.zeros(2), -free, free, np.empty(2)))
+    room = np.empty(2), np.empty((4, 2))
+    assert math.isnan(bounded_step(np.ones(2), saddle, np.zeros(2), -free, free, *room))
 
 
 def test_kernels_are_cached_release_the_gil_and_keep_infinities():
