@@ -20,6 +20,7 @@ OLD_CLASSES = (
     "estimation.garch.GarchModel",
     "estimation.apgarch.PowerModel",
     "estimation.dar.DarModel",
+    "estimation.search.Solution",
     "estimation.standardise.Standardised",
     "estimation.influence.Equations",
     "estimation.report.Report",

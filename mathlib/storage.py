@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mathlib.data.zeros import Sample
 from mathlib.estimation.fit import Fit
 from mathlib.estimation.mean import Mean
 from mathlib.estimation.model import Model
 from mathlib.estimation.solution import Solution
 from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import standardise
+from mathlib.estimation.zeros import Sample
 from mathlib.kernels.garch11.screen import as_swept
 from mathlib.laws.density import Smoother
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from mathlib.basics import Array
-from mathlib.data import zero_report
+from mathlib.estimation import zero_report
 from mathlib.estimation.carry import Continuation, Origin
 from mathlib.estimation.methods import METHODS
 from mathlib.estimation.result import OMEGA_OUT_OF_RANGE, Result

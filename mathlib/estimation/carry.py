@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mathlib.basics import Array
-from mathlib.data import zeros
-from mathlib.data.zeros import Sample
+from mathlib.estimation import zeros
+from mathlib.estimation.zeros import Sample
 from mathlib.processes.base import Process
 
 CEILING = 1e250  # at which an exploding path is held, so that it never becomes NaN

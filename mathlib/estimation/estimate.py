@@ -13,7 +13,6 @@ import numpy as np
 from mathlib.basics import Array, choice, whole_number
 from mathlib.data.checks import DataWarning, as_series, check_varies, data_doubts
 from mathlib.data.regressors import as_regressors
-from mathlib.data.zeros import Sample, read_zeros
 from mathlib.estimation import advice
 from mathlib.estimation.fit import Fit
 from mathlib.estimation.mean import Mean
@@ -21,6 +20,7 @@ from mathlib.estimation.result import OMEGA_OUT_OF_RANGE
 from mathlib.estimation.solution import Solution, solve
 from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import Scaled, standardise
+from mathlib.estimation.zeros import Sample, read_zeros
 from mathlib.kernels.standardise import BLOCK
 from mathlib.laws import sample_scale
 from mathlib.processes.parameters import MAX_ORDER

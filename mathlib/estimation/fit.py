@@ -12,16 +12,15 @@ import numpy as np
 import pandas as pd
 
 from mathlib.basics import Array
-from mathlib.data import zero_report
 from mathlib.data.checks import DataWarning, as_series
 from mathlib.data.order import check_follows
 from mathlib.data.regressors import later_regressors
-from mathlib.data.zeros import Outlook, Sample
-from mathlib.estimation import advice
+from mathlib.estimation import advice, zero_report
 from mathlib.estimation.carry import Continuation, Origin
 from mathlib.estimation.result import Result
 from mathlib.estimation.summary import summarise
 from mathlib.estimation.units import convert
+from mathlib.estimation.zeros import Outlook, Sample
 from mathlib.laws import sample_scale
 from mathlib.printing import Printable, Summary
 

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from mathlib.basics import Array
-from mathlib.data.zeros import Sample
 from mathlib.estimation.parameters import MU, PHI, REGRESSOR, Parameter
+from mathlib.estimation.zeros import Sample
 from mathlib.kernels.order import weighted_median
 from mathlib.kernels.solvers.l1_step import l1_step
 

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from mathlib.basics import Array, choice
-from mathlib.data.zeros import Sample
 from mathlib.estimation import rescale
 from mathlib.estimation.covariance import (
     covariance,
@@ -29,6 +28,7 @@ from mathlib.estimation.solution import Solution
 from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import Scaled
 from mathlib.estimation.units import Converted, convert
+from mathlib.estimation.zeros import Sample
 from mathlib.laws import Law, Scale, sample_scale
 from mathlib.laws.density import Smoother
 from mathlib.laws.residuals import Residuals, size_cap

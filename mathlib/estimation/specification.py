@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from mathlib.basics import Array, choice, is_number, whole_number
-from mathlib.data import zeros
 from mathlib.data.checks import MAX_LENGTH
+from mathlib.estimation import zeros
 from mathlib.estimation.mean import Mean
 from mathlib.estimation.methods import COVARIANCES, METHODS, Method
 from mathlib.estimation.model import Model

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mathlib.basics import Array
-from mathlib.data.zeros import Sample
 from mathlib.estimation.mean import first_estimate
 from mathlib.estimation.specification import START_RULES, Specification
+from mathlib.estimation.zeros import Sample
 from mathlib.kernels import standardise as kernels
 from mathlib.kernels.records import GIVEN, LEVEL_ABSOLUTE, LOG_ABSOLUTE, SCALES, Problem
 from mathlib.laws import sample_scale

@@ -16,10 +16,10 @@ import pandas as pd
 from mathlib.basics import whole_number
 from mathlib.data.checks import MAX_LENGTH, DataWarning, as_series
 from mathlib.data.regressors import as_regressors
-from mathlib.data.zero_report import name
 from mathlib.estimation import Fit
 from mathlib.estimation.carry import Continuation
 from mathlib.estimation.estimate import FEWEST
+from mathlib.estimation.zero_report import name
 from mathlib.inference.future import residuals, warn
 from mathlib.inference.hypotheses import ChiSquareTest
 from mathlib.inference.risk import check_level, lower_tail

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import mathlib as ml
-from mathlib.data.zeros import read_zeros
 from mathlib.estimation.standardise import standardise
+from mathlib.estimation.zeros import read_zeros
 from mathlib.models.dar import dar_specification
 from tests.estimation import dar_reference as reference
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mathlib as ml
-from mathlib.data.zeros import read_zeros
+from mathlib.estimation.zeros import read_zeros
 from tests.benchmarks.optima import TOLERANCE
 from tests.benchmarks.panel import METHODS, euro, failures, panel
 from tests.estimation.reference import shortfall

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mathlib.data.zeros import Sample, is_dated, weekdays
+from mathlib.estimation.zeros import Sample, is_dated, weekdays
 
 MOST_NAMED = 3
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import mathlib as ml
-from mathlib.data.zero_report import readings
-from mathlib.data.zeros import read_zeros
+from mathlib.estimation.zero_report import readings
+from mathlib.estimation.zeros import read_zeros
 
 PROCESS = ml.GARCH(0.05, 0.08, 0.87, ml.StudentT(5))
 
