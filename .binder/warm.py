@@ -5,12 +5,10 @@ import warnings
 import matplotlib.pyplot  # noqa: F401
 
 import mathlib as ml
-from mathlib.kernels.linking import PATIENCE
+from mathlib.kernels import linking
 
 warnings.simplefilter("ignore")
-# Some kernels are compiled only when they have much to do, so give them a long series with zeros.
-long = ml.GARCH(0.1, 0.1, 0.8).simulate(PATIENCE + 1, rng=1).returns.round(2)
-ml.fit_garch(long, mean="constant")
+linking.PATIENCE = 0  # so that even the kernels with little to do are compiled
 x = ml.datasets.load("sp500").iloc[:1000]
 fits = [ml.fit_garch(x, method=method) for method in ("qmle", "qmele", "t", "lad", "lad-level")]
 fits += [ml.fit_apgarch(x, method=method) for method in ("qmle", "lad", "lad-level")]
@@ -22,6 +20,8 @@ for fit in fits:
     fit.summary()
     fit.process.simulate(100, rng=1)
     ml.forecast(fit, horizon=2)
+
+ml.fit_garch(x.round(1)).update([0.0] * 30 + [1.0])  # rounded prices, and a halt
 
 gaussian, lad, wlad, two_lags = fits[0], fits[3], fits[10], fits[11]
 for fit in (gaussian, two_lags):  # in lanes, and one at a time

@@ -35,6 +35,7 @@ def advise(fit: Result) -> list[str]:
         *fit.doubts,
         None if fit.omega_in_range else OMEGA_OUT_OF_RANGE,
         boundary(fit),
+        _floor(fit),
         _stationarity(fit),
         _singular(fit),
         _rare(fit),
@@ -48,8 +49,9 @@ def advise(fit: Result) -> list[str]:
 
 def faults(fit: Result) -> list[str]:
     """The remarks that put any forecast in doubt."""
-    unconfirmed = [] if fit.converged else [NOT_CONVERGED]
-    return [*unconfirmed, *fit.doubts, *(text for text, grave in _on_bounds(fit).items() if grave)]
+    bounds = (text for text, grave in _on_bounds(fit).items() if grave)
+    remarks = [None if fit.converged else NOT_CONVERGED, *fit.doubts, *bounds, _floor(fit)]
+    return [remark for remark in remarks if remark]
 
 
 def boundary(fit: Result) -> str | None:
@@ -138,6 +140,16 @@ def _stationarity(fit: Result) -> str | None:
     return (
         f"The persistence is {persistence:.4g}, with a standard error of {error:.2g}. These data "
         "do not rule out 1, where the variance is infinite, so no long-run variance is reported."
+    )
+
+
+def _floor(fit: Result) -> str | None:
+    if not fit.floor[0]:
+        return None
+    return (
+        "The largest residuals crowd on the calmest days, so the fitted volatility is too low on "
+        f"them. Forecasts raise it to at least {fit.floor[0]:.3g}, on this method's scale, and "
+        "measure the residuals against that. It is better to use method='lad'."
     )
 
 
@@ -235,13 +247,13 @@ def out_of_range(origin: Origin, returns: Array) -> list[str]:
     rank = max(len(errors) // 100 - 1, 0)
     reach = max(-np.partition(errors, rank)[rank], math.sqrt(origin.process.mean_square))
     with np.errstate(all="ignore"):
-        ratio = origin.next(0.0)[1] * reach / (np.abs(returns).max() / origin.unit)
+        ratio = origin.floored(origin.next(0.0)[1]) * reach / (np.abs(returns).max() / origin.unit)
     if not ratio > 3:
         return []
     return [
         f"Tomorrow's risk comes out at {ratio:.3g} times the largest return in the sample. The "
         "worst residuals are from days when the fitted volatility was far too low, and they say "
-        "little of a day like tomorrow. Try method='qmele' with fit_garch."
+        "little of a day like tomorrow. Compare fit_garch by method='qmle'."
     ]
 
 

@@ -35,6 +35,7 @@ class Origin(NamedTuple):
     volatilities: tuple[Any, ...]
     phi: tuple[float, ...] = ()
     values: tuple[Any, ...] = ()  # the past of the series, for those autoregressive coefficients
+    floor: float = 0.0  # the least volatility of a forecast, in the data's units
 
     def regression(self, shift: float) -> Any:
         """The part of the next value's mean that is outside the process."""
@@ -48,11 +49,15 @@ class Origin(NamedTuple):
             mean = mean + self.regression(shift)
         return np.maximum(np.minimum(mean, 1e300), -1e300), np.minimum(volatility, CEILING)
 
+    def floored(self, volatility: Any) -> Any:
+        """What an error is multiplied by, on a day when the recursion gives this volatility."""
+        return np.maximum(volatility, self.floor / self.unit) if self.floor else volatility
+
     def after(self, value: Any, volatility: Any, shift: float) -> Origin:
         """The origin one step later."""
         shocks = (value - self.regression(shift), *self.shocks[:-1])
         volatilities, values = (volatility, *self.volatilities[:-1]), (value, *self.values)[:-1]
-        return Origin(self.process, self.centre, self.unit, shocks, volatilities, self.phi, values)
+        return Origin(*self[:3], shocks, volatilities, self.phi, values, self.floor)
 
     def observe(self, x: float, volatility: float, shift: float) -> Origin:
         """`after` a return in the data's units. The unit follows a path that explodes."""
@@ -66,7 +71,14 @@ class Origin(NamedTuple):
         )
         process = replace(self.process, omega=omega)  # type: ignore[type-var]
         return Origin(
-            process, self.centre, self.unit * growth, shocks, volatilities, self.phi, values
+            process,
+            self.centre,
+            self.unit * growth,
+            shocks,
+            volatilities,
+            self.phi,
+            values,
+            self.floor,
         )
 
 

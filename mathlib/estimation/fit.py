@@ -156,14 +156,15 @@ class Fit(Result, Printable):
             raise ValueError("the last volatility is beyond a float; rescale the data")
         own = convert(spec, self.data, theta, 1.0)
         omega = max(theta[spec.omega_at] * math.exp(-spec.power(theta) / 2 * h[-1]), 1e-300)
-        process = self.process_with(own.reduced, omega, self._own_errors)
+        process = self.process_with(own.reduced, omega, self.floor[1])
         mu, phi, _ = spec.mean.split(own.estimates)
         means, recent = len(spec.mean.parameters), slice(-1, -process.lags - 1, -1)
         fitted = own.estimates[:means] @ spec.mean.regressors(self.sample)[:, recent]
         shocks = self.values[recent] / unit - fitted / unit
         values = self.values[: -len(phi) - 1 : -1] / unit - mu / unit
         volatilities = np.exp((h[recent] - h[-1]) / 2)
-        return Origin(process, mu, unit, *map(tuple, (shocks, volatilities, phi, values)))
+        pasts = tuple(shocks), tuple(volatilities), tuple(phi), tuple(values)
+        return Origin(process, mu, unit, *pasts, self.floor[0])
 
     @property
     def _out_of_range(self) -> list[str]:

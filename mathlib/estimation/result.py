@@ -18,6 +18,7 @@ from mathlib.estimation.covariance import (
     sum_variance,
     swept_covariance,
 )
+from mathlib.estimation.floor import floored, log_floor
 from mathlib.estimation.influence import (
     Scores,
     estimating_equations,
@@ -345,7 +346,24 @@ class Result:
     @cached_property
     def _own_errors(self) -> Residuals:
         """The residuals in the loss, on the method's own scale."""
-        counted = self.solution.residuals[self.data.problem.weight[self.data.problem.lags :] > 0]
+        return self._law_of(self.solution.residuals[self._counted])
+
+    @cached_property
+    def floor(self) -> tuple[float, Residuals]:
+        """The least volatility of a forecast, which is 0 for most, and the errors that it draws."""
+        if self.spec.loss.floored:
+            h, u = (row[self._counted] for row in self.solution.path)
+            if (least := log_floor(h / 2, u)) > -math.inf:
+                with np.errstate(over="ignore"):
+                    volatility = float(np.exp(least + math.log(self.data.unit)))
+                return volatility, self._law_of(floored(u, h / 2, least))
+        return 0.0, self._own_errors
+
+    @property
+    def _counted(self) -> np.ndarray:
+        return self.data.problem.weight[self.data.problem.lags :] > 0
+
+    def _law_of(self, counted: Array) -> Residuals:
         symmetric, gaussian = self.spec.model.symmetric_errors(self.method), self.method == "qmle"
         cap = math.inf if gaussian else size_cap(counted)
         size = sample_scale(np.clip(counted, -cap, cap), "variance")

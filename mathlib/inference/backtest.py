@@ -229,7 +229,7 @@ def _check_estimator(estimator: Any, options: dict[str, Any]) -> None:
 def _last_rows(carried: Continuation, tail: np.ndarray) -> np.ndarray:
     """A row of the table for each day since the last refit."""
     days = carried.days
-    volatility = days.volatility * np.sqrt(days.span)
+    volatility = np.maximum(days.volatility, carried.origin.floor) * np.sqrt(days.span)
     losses = [-days.mean - volatility * point for point in tail]
     deviation = volatility * math.sqrt(carried.origin.process.mean_square)
     return np.column_stack([days.given, deviation, *losses, ~np.isnan(days.value)])

@@ -133,7 +133,7 @@ def forecast(
             for bounds, ordered in zip((returns, volatilities), np.sort(drawn), strict=True):
                 bounds[step].T[:] = np.quantile(ordered, ends), quantile_errors(ordered, ends)
         first_mean, first_volatility = origin.next(shifts[0])
-        returns[0, :, 0] = first_mean + first_volatility * np.quantile(
+        returns[0, :, 0] = first_mean + origin.floored(first_volatility) * np.quantile(
             errors, ends, method="weibull"
         )
         returns[0, :, 1] = 0
@@ -174,7 +174,7 @@ def _moments(origin: Origin, shifts: Array, paths: int, rng: Seed) -> tuple[Arra
     process, horizon = origin.process, len(shifts)
     mean, exact = process.forecast_moments(origin.shocks, origin.volatilities, horizon)
     variance = np.column_stack([exact, np.zeros(horizon)])
-    if np.isnan(exact).any():
+    if origin.floor or np.isnan(exact).any():
         capped = process.errors.moment_law.values  # type: ignore[attr-defined]
         for step, (_, sigmas) in enumerate(simulate(origin, capped, shifts, paths, rng)):
             squares = process.mean_square * sigmas**2
@@ -201,7 +201,7 @@ def _advice(fit: Fit, errors: Array, tail: float) -> list[str]:
             f"The fitted process {certainly} (γ = {fit.lyapunov:.3g}), so the forecasts and their "
             "intervals grow without limit. Trust only the first few steps."
         )
-    elif not fit.origin.process.variance_growth < 1:
+    elif not fit.unit_free_process.variance_growth < 1:
         remarks.append(
             "The fitted process has an infinite long-run variance, so the variance forecasts grow "
             "without limit, on the strength of rare paths. The intervals stay bounded."

@@ -106,10 +106,11 @@ def simulate(
     for shift in shifts:
         mean, volatility = origin.next(shift)
         with np.errstate(over="ignore"):
-            values = mean + volatility * random.choice(errors, paths)
+            size = origin.floored(volatility)
+            values = mean + size * random.choice(errors, paths)
         values = np.clip(values, -CEILING, CEILING)
         origin = origin.after(values, volatility, shift)
-        yield values, np.broadcast_to(volatility, paths)
+        yield values, np.broadcast_to(size, paths)
 
 
 def overflowed(values: Array) -> Array:

@@ -151,7 +151,10 @@ def _risk(
     shifts = fit.shifts(exog, whole_number("horizon", horizon, 1, MAX_HORIZON))
     if horizon == 1:
         mean, volatility = origin.next(shifts[0])
-        point, error = mean + volatility * lower_tail(errors, level)[int(shortfall)], 0.0
+        point, error = (
+            mean + origin.floored(volatility) * lower_tail(errors, level)[int(shortfall)],
+            0.0,
+        )
     else:
         check_size(horizon, paths)
         if paths * level < FEW:
@@ -161,7 +164,7 @@ def _risk(
         share = error / max(abs(point), np.median(np.abs(totals)), 1e-300)
         remarks += unsettled(name, share, LARGE_ERROR, paths)
         remarks += explosion(fit, horizon)
-        if not (fit.explosive or origin.process.variance_growth < 2 ** (1 / (horizon - 1))):
+        if not (fit.explosive or fit.unit_free_process.variance_growth < 2 ** (1 / (horizon - 1))):
             remarks.append(
                 "The fitted process has an infinite long-run variance, and its variance forecast "
                 "more than doubles over this horizon, so the figure rests on rare paths."

@@ -140,7 +140,8 @@ class TailIndex(Printable):
                 process.tail_index()
             except NoTailIndex as missing:
                 return {"root": f"For this fit {missing}."}
-        if lacks_moment(process.errors.values, self.moment_needed):
+        order_error = 2 * self.std_err if self.moment_needed == 2 * self.estimate else 0.0
+        if lacks_moment(process.errors.values, self.moment_needed, order_error):
             found["moments"] = (
                 f"The intervals need errors with a moment above {self.moment_needed:.2g}, and the "
                 f"residuals seem too heavy-tailed for that (Hill's index is {self.error_index:.2g}"

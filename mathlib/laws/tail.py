@@ -39,20 +39,26 @@ def tail_estimate(values: Array) -> float:
     return float(hill_index(sizes, k)) if len(sizes) > k else math.inf
 
 
-def lacks_moment(values: Array, order: float) -> bool:
+def lacks_moment(values: Array, order: float, order_error: float = 0.0) -> bool:
     """Whether the tail of `values` is clearly too heavy for a moment of this order: a 10% test.
 
     Comparing `tail_estimate` with `order` would not do, for it is far too low when the tail is
     light: about 6 for 600 normal values. So we compare it with what it would be for Student's t
-    with `order` degrees of freedom, which only just lacks the moment, and allow for its noise.
+    with `order` degrees of freedom, which only just lacks the moment, and allow for its noise,
+    and for the standard error of an order that was itself estimated.
     """
     n, k = np.count_nonzero(values), _count(values)
     if n <= k:
         return False
     shares = k / n * np.r_[1, (np.arange(400) + 0.5) / 400]  # the threshold, and 400 sizes above it
-    logs = np.log(-stdtrit(max(order, 0.1), shares / 2))  # a lower order would overflow
-    expected = 1 / np.mean(logs[1:] - logs[0])
-    return bool(tail_estimate(values) * (1 + ndtri(0.9) / math.sqrt(k)) < expected)
+
+    def expected(df: float) -> float:
+        logs = np.log(-stdtrit(max(df, 0.1), shares / 2))  # a lower order would overflow
+        return float(1 / np.mean(logs[1:] - logs[0]))
+
+    usual = expected(order)
+    from_order = expected(order + order_error) / usual - 1 if order_error > 0 else 0.0
+    return bool(tail_estimate(values) * (1 + ndtri(0.9) * math.hypot(k**-0.5, from_order)) < usual)
 
 
 def seems_to_lack(values: Array, order: float) -> bool:

@@ -104,15 +104,32 @@ def test_the_francs_volatility_does_not_hang_on_its_jump_of_ten_years_before():
     assert fit.rescaled("variance").conditional_volatility.iloc[-1] < 0.5
 
 
-@pytest.mark.parametrize(
-    ("code", "day", "model", "method"),
-    [("HKD", "2009-05-22", "apgarch", "lad-level"), ("RON", "2023-01-16", "dar", "wlad")],
-)
-def test_a_figure_far_beyond_the_data_says_so_and_the_mend_works(code, day, model, method):
-    x = euro(code)[:day][-500:]
-    risk = ml.value_at_risk(fitted(x, model, method))
+@pytest.mark.parametrize(("code", "day"), [("HKD", "2009-05-22"), ("ISK", "2019-08-21")])
+def test_residuals_of_calm_days_do_not_blow_up_the_level_loss(code, day):
+    """With no floor these risks are 78 and 143 times the largest move."""
+    x, after = euro(code)[:day][-500:], euro(code)[day:][1:2]
+    fit = fitted(x, "apgarch", "lad-level")
+    risk, table = ml.value_at_risk(fit), ml.forecast(fit, 2)
+    assert x[-50:].abs().median() < table["volatility"][1] < risk < 3 * x.abs().max()
+    assert "calmest days" in " ".join(risk.advice)
+    paths = ml.forecast_paths(fit, 1, paths=100_000)
+    assert paths.volatility[0, 0] == pytest.approx(table["volatility"][1])
+    assert np.mean(paths.returns < -risk) == pytest.approx(0.01, abs=0.003)
+    tested = ml.backtest(pd.concat([x, after]), ml.fit_apgarch, window=500, method="lad-level")
+    assert tested.table["value_at_risk"].iloc[0] == pytest.approx(risk)
+
+
+def test_a_true_model_seldom_gets_a_floor():
+    process = ml.GARCH(0.05, 0.1, 0.85, ml.StudentT(6))
+    fits = [fitted(process.simulate(500, rng).returns, "garch", "lad-level") for rng in range(60)]
+    assert sum(fit.floor[0] > 0 for fit in fits) <= 6
+
+
+def test_a_figure_far_beyond_the_data_says_so_and_the_mend_works():
+    x = euro("RON")[:"2022-09-09"][-500:]
+    risk = ml.value_at_risk(fitted(x, "garch", "lad"))
     assert risk > 3 * x.abs().max() and "largest return" in " ".join(risk.advice)
-    assert ml.value_at_risk(ml.fit_garch(x, method="qmele")) < 1.5 * x.abs().max()
+    assert ml.value_at_risk(ml.fit_garch(x)) < 3 * x.abs().max()
 
 
 def test_pegged_currencies_in_rolling_windows():
