@@ -47,6 +47,8 @@ class Origin(NamedTuple):
         with np.errstate(over="ignore"):
             mean, volatility = self.process.step(self.shocks, self.volatilities)
             mean = mean + self.regression(shift)
+        if isinstance(mean, float) and isinstance(volatility, float):  # quicker, for one path
+            return max(min(mean, 1e300), -1e300), min(volatility, CEILING)
         return np.maximum(np.minimum(mean, 1e300), -1e300), np.minimum(volatility, CEILING)
 
     def floored(self, volatility: Any) -> Any:

@@ -8,9 +8,11 @@ import numpy as np
 
 from mathlib.basics import Array
 from mathlib.estimation.influence import ON_KINK, log_square_heights
+from mathlib.estimation.specification import Specification
 from mathlib.kernels.records import Problem, State
 from mathlib.laws import sample_scale
 from mathlib.laws.density import Smoother
+from mathlib.laws.residuals import Residuals, size_cap
 
 
 def divisor(problem: Problem, state: State, scale: str, cap: float) -> float:
@@ -51,3 +53,13 @@ def divisor_influence(
     total = response @ influence[: len(response)]
     total[counted] += own / len(u)
     return total
+
+
+def residual_law(spec: Specification, counted: Array) -> Residuals:
+    """The law of these residuals, with the factor that turns σ into a standard deviation."""
+    symmetric, gaussian = spec.model.symmetric_errors(spec.method), spec.method == "qmle"
+    cap = math.inf if gaussian else size_cap(counted)
+    size = sample_scale(np.clip(counted, -cap, cap), "variance")
+    # These two losses set E ε² to 1. A t law's variance may lie far beyond the data, though.
+    assumed = gaussian or (spec.loss.scale == "variance" and 0.8 < size < 1.25)
+    return Residuals(counted, "raw", symmetric, cap, 1 / size if assumed and size else 1.0)

@@ -30,9 +30,9 @@ from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import Scaled
 from mathlib.estimation.units import Converted, convert
 from mathlib.estimation.zeros import Sample
-from mathlib.laws import Law, Scale, sample_scale
+from mathlib.laws import Law, Scale
 from mathlib.laws.density import Smoother
-from mathlib.laws.residuals import Residuals, size_cap
+from mathlib.laws.residuals import Residuals
 
 SHORT_INTERVALS = "somewhat too short at this sample size; test a value with criterion_test"
 OMEGA_OUT_OF_RANGE = (
@@ -346,7 +346,7 @@ class Result:
     @cached_property
     def _own_errors(self) -> Residuals:
         """The residuals in the loss, on the method's own scale."""
-        return self._law_of(self.solution.residuals[self._counted])
+        return rescale.residual_law(self.spec, self.solution.residuals[self._counted])
 
     @cached_property
     def floor(self) -> tuple[float, Residuals]:
@@ -356,20 +356,12 @@ class Result:
             if (least := log_floor(h / 2, u)) > -math.inf:
                 with np.errstate(over="ignore"):
                     volatility = float(np.exp(least + math.log(self.data.unit)))
-                return volatility, self._law_of(floored(u, h / 2, least))
+                return volatility, rescale.residual_law(self.spec, floored(u, h / 2, least))
         return 0.0, self._own_errors
 
     @property
     def _counted(self) -> np.ndarray:
         return self.data.problem.weight[self.data.problem.lags :] > 0
-
-    def _law_of(self, counted: Array) -> Residuals:
-        symmetric, gaussian = self.spec.model.symmetric_errors(self.method), self.method == "qmle"
-        cap = math.inf if gaussian else size_cap(counted)
-        size = sample_scale(np.clip(counted, -cap, cap), "variance")
-        # These two losses set E ε² to 1. A t law's variance may lie far beyond the data, though.
-        assumed = gaussian or (self.spec.loss.scale == "variance" and 0.8 < size < 1.25)
-        return Residuals(counted, "raw", symmetric, cap, 1 / size if assumed and size else 1.0)
 
     @cached_property
     def _errors(self) -> Residuals:

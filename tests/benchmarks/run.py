@@ -171,6 +171,23 @@ def bootstrap():
     )
 
 
+def waits():
+    """What a reader waits for, on the S&P 500, against the arch fits that would do the same job."""
+    x = ml.datasets.load("sp500")
+    fit, lad = (ml.fit_garch(x, method=method) for method in ("qmle", "lad"))
+    rolling = [x[end - 1000 : end] for end in range(1000, len(x), 20)]
+    rows = [
+        ("`backtest`", lambda: ml.backtest(x, ml.fit_garch), rolling[::10], len(rolling)),
+        ("`stationarity_test`", lambda: ml.stationarity_test(fit, null="explosive"), [x], 199),
+        ("`wald_test`", lambda: ml.wald_test(fit, {"beta[1]": 0.88}), [x], 199),
+        ("The tail index's interval, LAD", lambda: ml.tail_index(lad).conf_int(), [x], 1),
+    ]
+    for title, ours, samples, fits in rows:
+        peer = f"{fits} arch fits" if fits > 1 else "one arch fit"
+        theirs = partial(lambda samples: [arch_fit(x) for x in samples], samples)
+        compare(f"{title}, S&P 500", ours, theirs, peer, (1, len(samples) / fits), rounds=3)
+
+
 def cores():
     process, tables = ml.GARCH(0.1, 0.1, 1.0, ml.StudentT(3, scale="median")), {}
 
@@ -232,7 +249,9 @@ def scale():
         print(f"| Its memory | {sizes} | {peaks[1] / peaks[0]:.1f}× |")
 
 
-BENCHMARKS = {w.__name__: w for w in (garch, apgarch, lad, bootstrap, cores, startup, cold, scale)}
+BENCHMARKS = {
+    w.__name__: w for w in (garch, apgarch, lad, bootstrap, waits, cores, startup, cold, scale)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
