@@ -37,7 +37,7 @@ CHOICES = """
 appendices: [book/kept]
 back: [book/works]
 frames:
-  chosen: [{shade: 0.5, alpha: 2}, {}]
+  chosen: [{shade: 0.5, alpha: 2}, {seed: 1}]
   stale: [{shade: 0.7}]
 index:
   "tail > heavy": heavy tail
@@ -106,8 +106,8 @@ $$ (sum)
 """
 DRAW = """
 import matplotlib.pyplot as plt, pandas as pd, mathlib as ml
-def draw(shade, alpha=1):
-    return plt.figure(figsize=(6, 1), facecolor=(shade, alpha / 2, 0))
+def draw(shade, alpha=1, seed=0):
+    return plt.figure(figsize=(6, 1), facecolor=(shade, alpha / 2, seed))
 """
 FRAME = """
 index = pd.MultiIndex.from_product([["LAD"], [10, 20]], names=["method", "n"])
@@ -138,8 +138,8 @@ def book(tmp_path_factory):
     one = [
         new_markdown_cell(ONE),
         new_code_cell(DRAW),
-        new_markdown_cell("Before you move the sliders, guess."),
-        slider("chosen", "shade=[0, 0.5, 1], alpha=[0, 2], start={'shade': 0}"),
+        new_markdown_cell("Before you move the sliders, guess. Draw another sample."),
+        slider("chosen", "shade=[0, 0.5, 1], alpha=[0, 2], samples=2, start={'shade': 0}"),
         slider("stale", "shade=[0, 0.25, 0.5, 1]"),
         new_markdown_cell("## Later\n\nAs the sliders showed."),
         new_code_cell(FRAME),
@@ -220,10 +220,12 @@ def test_a_slider_prints_the_frames_that_its_labels_name(book, source):
     # The second slider has lost the frame that was asked for, so its frames are chosen by rule.
     labels = re.findall(r"\{(slider-\w+\.jpg)\}\{\w\}\s*\{shade = ([\d.]+)", source)
     assert [shade for _, shade in labels] == ["0.5", "0", "0", "0.25", "1"]
-    for (name, shade), green in zip(labels, [1, 0, 0.5, 0.5, 0.5], strict=True):
+    others = [(1, 0), (0, 1), (0.5, 0), (0.5, 0), (0.5, 0)]
+    for (name, shade), (green, blue) in zip(labels, others, strict=True):
         with Image.open(book / "_build/latex" / name) as picture:
             colour = picture.getpixel((9, 9))
-        assert colour == pytest.approx((255 * float(shade), 255 * green, 0), abs=8)
+        assert colour == pytest.approx((255 * float(shade), 255 * green, 255 * blue), abs=8)
+    assert source.count("sample 2") == source.count("Draw another sample on the web site.") == 1
     assert r"Before you look at \hyperref[book/one:chosen]{Figure 1.1}, guess" in source
     assert "As the frames showed" in source and "explore" not in source
 

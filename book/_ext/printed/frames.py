@@ -36,6 +36,8 @@ REWORDINGS = [
     (r"\bwherever you put the sliders?\b", "from frame to frame"),
     (r"\b([Tt]he) sliders(?: below| above)?\b", r"\1 frames of FIGURE"),
     (r"\b[Tt]he slider(?: below| above)?\b", "FIGURE"),
+    (r"\b([Dd]raw (?:another sample|other samples))\b(?! on the web)", r"\1 on the web site"),
+    (r"\b([Tt]he) button draws\b", r"\1 web site has a button that draws"),
 ]
 
 
@@ -157,7 +159,7 @@ def _reword(figure: nodes.Element, number: str) -> None:
     # A paragraph after an earlier slider of the section has been reworded already, for that one.
     reach = section.index(cell) + 3
     for paragraph in (child for child in section[:reach] if isinstance(child, nodes.paragraph)):
-        if not re.search("slider|you move", paragraph.astext()):
+        if not any(re.search(old, paragraph.astext()) for old, _ in REWORDINGS):
             continue
         named = False
         pieces: list[nodes.Node] = []
