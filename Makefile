@@ -70,9 +70,10 @@ binder: $(READY) ## Rehearse Binder's steps and run every chapter on one core wi
 
 bench: $(READY) ## Time the fits and the file reader against other packages
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r tests/benchmarks/requirements.txt
-	$(if $(filter reader panel,$(ONLY)),,$(ONE_THREAD) $(BIN)/python -m tests.benchmarks.run $(ONLY))
+	$(if $(filter reader panel laboratory,$(ONLY)),,$(ONE_THREAD) $(BIN)/python -m tests.benchmarks.run $(ONLY))
 	$(if $(filter-out reader,$(ONLY)),,$(ONE_THREAD) $(BIN)/python tests/benchmarks/reader.py)
 	$(if $(filter-out panel,$(ONLY)),,$(ONE_THREAD) $(BIN)/python tests/benchmarks/panel.py)
+	$(if $(filter laboratory,$(ONLY)),$(MAKE) book && $(BIN)/python tests/benchmarks/laboratory.py)
 
 replicate: $(READY) ## Run the papers' experiments into book/results; ONLY=name picks one
 	$(ONE_THREAD) $(BIN)/python -m mathlib.studies $(ONLY) --jobs $(JOBS)

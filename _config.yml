@@ -38,6 +38,7 @@ sphinx:
   local_extensions:
     chapters: book/_ext
     layout: book/_ext
+    laboratory: book/_ext
     levels: book/_ext
     printed: book/_ext
     properties: book/_ext

@@ -82,7 +82,8 @@ def data_doubts(values: Array, centred: bool, autoregressive: bool = False) -> l
 def wanders(values: Array, ratio: float = 0.7) -> bool:
     """Whether steps are small beside the spread: the ratio is 1.4 for independent draws."""
     scaled = values / np.abs(values).max()
-    return bool(np.abs(np.diff(scaled)).mean() < ratio * np.abs(scaled - scaled.mean()).mean())
+    steps = scaled[1:] - scaled[:-1]  # not np.diff, which the laboratory could not compile
+    return bool(np.abs(steps).mean() < ratio * np.abs(scaled - scaled.mean()).mean())
 
 
 def _numbers(x: Any) -> Array:

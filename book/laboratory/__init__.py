@@ -1,0 +1,1 @@
+"""The sources of the laboratory: its compiled module and its still pictures."""
