@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
 from typing import Any
@@ -12,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from mathlib.data import headings as means
-from mathlib.data.dates import DAY, STAMP, counted, formatted, read_stamps, written
+from mathlib.data.dates import DAY, STAMP, counted, formatted, read_dates, read_stamps, written
 from mathlib.data.faults import Cells, Integers, Mask, dropping
-from mathlib.data.grids import Frame, Text, is_datum, run_together, unwrap
+from mathlib.data.grids import Frame, Text, is_datum, run_together
 from mathlib.data.layout import Table, cell, is_counter, is_quote
-from mathlib.data.numbers import MISSING, Style, number
+from mathlib.data.numbers import MISSING, Style, number, read_numbers, unwrap
 
 GAP, WORD = 0, 1  # the codes of a missing value and of text; later codes are those of numbers
 _SPOILT = re.compile(r"(?i)[-+]?(inf|infinity|∞)|#[\w/]+[!?]|#+|\D{0,8}\d+[.,]\d+\D{0,8}")
@@ -26,6 +27,12 @@ def _each(cells: Any, change: Callable[[str], str]) -> Any:
     """Change each cell, at the cost of changing each distinct one."""
     which, distinct = pd.factorize(cells)
     return np.array([change(unwrap(text)) for text in distinct], object)[which]
+
+
+def picked(array: Any, kept: Mask) -> Any:
+    """The kept elements, without a copy if they lie together."""
+    first, count = int(kept.argmax()), int(kept.sum())
+    return array[first : first + count] if kept[first : first + count].all() else array[kept]
 
 
 class Row(IntEnum):
@@ -38,25 +45,25 @@ class Row(IntEnum):
     REPEAT = 4  # of a row above the table
 
 
+@dataclass
 class Body:
     """One column of values and their dates, from the first row of a table to the end of the file.
 
     pandas reads every row. Only those that it finds odd are then split and looked at one by one.
     """
 
-    def __init__(
-        self,
-        grid: Frame | Text,
-        table: Table,
-        column: int,
-        left_out: Integers,
-        marks: list[Any],
-        date_format: str | None,
-        date: int | None,
-    ) -> None:
-        self.grid, self.table, self.column, self.left_out = grid, table, column, left_out
-        self.start, self.marks, self.date_format = min(table.body), marks, date_format
-        self.day, self.clock = ([], []) if date is None else table.stamp(date)
+    grid: Frame | Text
+    table: Table
+    column: int
+    date: int | None  # the column at which the dates begin
+    left_out: Integers
+    marks: list[Any]  # the user's own, for a day without a value
+    date_format: str | None
+
+    def __post_init__(self) -> None:
+        grid, table, column, marks = self.grid, self.table, self.column, self.marks
+        self.start = min(table.body)
+        self.day, self.clock = ([], []) if self.date is None else table.stamp(self.date)
         self.stamp = self.day + self.clock
         self.styles = {Style(unit="gap"): GAP, Style(unit="word"): WORD}
         self.gaps = MISSING | {mark.strip().lower() for mark in marks if isinstance(mark, str)}
@@ -71,12 +78,14 @@ class Body:
         # With no decimal mark yet known, pandas is trusted only with whole numbers.
         self.mark = seen.pop() if len(seen) == 1 else ""
         labels, numbers = [*self.stamp, *self.tickers], [column]
-        dates = table.filled[self.stamp[0]][:50] if len(self.stamp) == 1 and not date_format else []
-        if dates and all(len(one) > 8 and counted(one) for one in dates) and not written(dates[0]):
-            numbers.append(labels.pop(0))  # Unix times
-        for at, columns, full in grid.blocks(self.start, labels, numbers, self.mark):
-            self._read_block(at - self.start, columns, full)
-        self.kinds[left_out[left_out >= self.start] - self.start] = Row.EMPTY
+        dates = table.filled[self.stamp[0]][:50] if len(self.stamp) == 1 else []
+        unix = dates and all(len(one) > 8 and counted(one) for one in dates)
+        if unix and not (written(dates[0]) or self.date_format):
+            numbers.append(labels.pop(0))
+        for first in range(0, count, grid.step):
+            rows = range(self.start, grid.length + 1)[first : first + grid.step]
+            self._read_block(first, *grid.block(rows, labels, numbers, self.mark))
+        self.kinds[self.left_out[self.left_out >= self.start] - self.start] = Row.EMPTY
         coded = [found[0] for mark in marks if (found := number(str(mark).strip()))]
         self.codes[np.isin(self.values, coded) & (self.codes > WORD)] = GAP
 
@@ -108,25 +117,26 @@ class Body:
         return Row.STRAY if self.stamp else Row.DATA
 
     def _store(self, places: Any, columns: dict[int, Any]) -> None:
-        cells = columns[self.column]
-        if cells.dtype.kind == "f":
-            self.values[places] = cells
-            code = self.styles.setdefault(Style(self.mark), len(self.styles))
-            self.codes[places] = np.select([np.isnan(cells), np.isinf(cells)], [GAP, WORD], code)
-        else:
-            which, distinct = pd.factorize(cells)
-            values, codes = map(np.array, zip(*map(self._value, distinct), strict=True))
-            self.values[places], self.codes[places] = values[which], codes[which]
+        self.values[places], self.codes[places] = self._values(columns[self.column])
         if self.stamp:
-            self.stamps[places] = read_stamps(self._dates(columns), year_first=len(self.day) > 1)
+            self.stamps[places] = read_stamps(self._joined(columns), year_first=len(self.day) > 1)
 
-    def _value(self, text: str) -> tuple[float, int]:
-        text = text if number(text) else unwrap(text)
-        if (gap := text.lower() in self.gaps) or not (found := number(text)):
-            return 0.0, GAP if gap else WORD
-        return found[0], self.styles.setdefault(found[1], len(self.styles))
+    def _values(self, cells: Any) -> tuple[Any, Any]:
+        """The value of each cell, and its code."""
+        if cells.dtype.kind == "f":
+            code = self.styles.setdefault(Style(self.mark), len(self.styles))
+            return cells, np.select([np.isnan(cells), np.isinf(cells)], [GAP, WORD], code)
+        values, codes = np.zeros(len(cells)), np.zeros(len(cells), int)
+        for among, found, style in read_numbers(cells):
+            if style:
+                values[among] = found
+                codes[among] = self.styles.setdefault(style, len(self.styles))
+            else:
+                gaps = [unwrap(text).lower() in self.gaps for text in cells[among]]
+                codes[among] = np.where(gaps, GAP, WORD)
+        return values, codes
 
-    def _dates(self, columns: dict[int, Any]) -> Any:
+    def _joined(self, columns: dict[int, Any]) -> Any:
         """Each row's date and time, put together from their columns."""
         dates = columns[self.day[0]]
         if dates.dtype.kind == "M" and not self.clock:
@@ -159,6 +169,11 @@ class Body:
         """The numbers of the rows that a mask picks."""
         return np.flatnonzero(chosen).astype(np.int32) + self.start
 
+    def dates(self, kept: Mask, dayfirst: bool | None) -> tuple[pd.DatetimeIndex, str]:
+        """The dates of these rows, and how they were read."""
+        cells = self.cells(self.rows(kept), self.stamp)
+        return read_dates(picked(self.stamps, kept), cells, dayfirst)
+
     def select(self) -> tuple[Mask, dict[str, Integers]]:
         """Which rows hold the series, and the others by the reason for dropping them."""
         kinds, codes, end = self.kinds, self.codes, self._end_of_table()
@@ -173,7 +188,7 @@ class Body:
         strays = self.rows(kept & (kinds >= Row.STRAY) & (codes == GAP))
         self._check_joined(np.r_[list(self.table.above)[-1:], strays, below[:1]].astype(int))
         self._check_alignment(kept & ((codes != GAP) | (self.lengths > self.grid.width)))
-        self._check_words(kept & (codes == WORD))
+        self._check_words(self.rows(kept & (codes == WORD)))
         table = self.table
         above = [at for at, row in table.above.items() if [table.aligned(row)] != table.header]
         return kept & (codes != GAP), {
@@ -222,21 +237,14 @@ class Body:
         """Refuse to take a row for a holiday or a note when its value has run into its date."""
         cells = self.cells(rows, self.day[:1])
         parts = [run_together(cells.text(at)) for at in rows.tolist()]
-        if (
-            wrong := np.array([bool(one and written(one[0]) and number(one[1])) for one in parts])
-        ).any():
-            raise ValueError(f"{cells.first(wrong)} in one cell. {cells.mend(wrong)}")
+        joined = [one and written(one[0]) and number(one[1]) for one in parts]
+        cells.refuse(np.array([*map(bool, joined)]), " in one cell")
 
-    def _check_words(self, wrong: Mask) -> None:
-        if wrong.any():
-            cells = self.cells(self.rows(wrong), [self.column])
-            texts = list(dict.fromkeys(map(cells.text, cells.rows[:1000].tolist())))
-            marks = f", or missing={self.marks + texts} if that marks a day without a value"
-            every = np.ones(len(cells.rows), bool)
-            raise ValueError(
-                f"{cells.first(every)} among the numbers. {cells.mend(every)}"
-                + marks * (len(texts) <= 5)
-            )
+    def _check_words(self, rows: Integers) -> None:
+        cells = self.cells(rows, [self.column])
+        texts = list(dict.fromkeys(map(cells.text, rows[:1000].tolist())))
+        marks = f", or missing={self.marks + texts} if that marks a day without a value"
+        cells.refuse(rows > 0, " among the numbers", marks * (len(texts) <= 5))
 
     def _check_alignment(self, kept: Mask) -> None:
         """Refuse rows whose cells may have slipped from under their headings."""
@@ -271,10 +279,9 @@ class Body:
             blank = date.lower() in MISSING and not means.TOTAL.search(means.words(" ".join(row)))
             return bool(blank or re.search(r"\d", date) or _SPOILT.fullmatch(date))
 
-        if (wrong := np.array([damaged(self.grid.row(at)) for at in rows], bool)).any():
-            cells = self.cells(np.array(rows), self.stamp or [self.column])
-            place = "where a date should be" if self.stamp else "among the numbers"
-            raise ValueError(f"{cells.first(wrong)} {place}. {cells.mend(wrong)}")
+        wrong = np.array([damaged(self.grid.row(at)) for at in rows])
+        place = " where a date should be" if self.stamp else " among the numbers"
+        self.cells(np.array(rows), self.stamp or [self.column]).refuse(wrong, place)
 
     def check_undated(self, order_known: bool) -> None:
         """Refuse to take rows as they come if another column seems to say when they happened."""

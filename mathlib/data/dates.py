@@ -1,8 +1,4 @@
-"""Dates as people and spreadsheets write them.
-
-A column of a million dates has only a few shapes, such as ``00.00.0000 00:00``. Each shape is
-worked out once, and NumPy then reads the digits of all the cells that have it.
-"""
+"""Dates as people and spreadsheets write them, read shape by shape as numbers are."""
 
 from __future__ import annotations
 
@@ -16,6 +12,7 @@ import pandas as pd
 
 from mathlib.data.faults import Cells, Integers
 from mathlib.data.headings import plain
+from mathlib.data.numbers import SHAPE, by_shape
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _MONTH_NAMES = (
@@ -52,8 +49,6 @@ _CLOCK = re.compile(
 _BARE_CLOCK = re.compile(rf"(?<=[ t_])(?P<H>00?)(?P<M>00)(?:(?P<S>00)\.?(?P<f>0{{3,}})?)?{_ZONE}")
 _COMPACT = re.compile(r"(1[6-9]|20)\d\d(0\d|1[012])[0-3]\d(([01]\d|2[0-4])([0-5]\d){1,2})?")
 _FIGURES = re.compile(r"\d+([.,]\d+)?")
-_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
-_NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 _NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 MINUTE, DAY = 60_000_000, 86_400_000_000  # in microseconds
@@ -125,14 +120,14 @@ def written(cell: str) -> bool:
     if _FIGURES.fullmatch(cell):
         return bool(_COMPACT.fullmatch(cell))
     fits = 6 <= len(cell) <= 60 and cell == cell.strip(",")
-    return fits and bool(_spelling(cell.encode().translate(_SHAPE)))
+    return fits and bool(_spelling(cell.encode().translate(SHAPE)))
 
 
 def counted(cell: str) -> bool:
     """Whether a number could be a year, a year and month, a spreadsheet's serial or a Unix time."""
     if re.fullmatch(r"\d{4}|\d{6}", cell):
         return bool(re.fullmatch(r"(1[6-9]|20)\d\d(0[1-9]|1[012])?", cell))
-    found = _spelling(cell.encode().translate(_SHAPE))
+    found = _spelling(cell.encode().translate(SHAPE))
     return found is not None and "n" in found.roles
 
 
@@ -151,65 +146,45 @@ def read_stamps(cells: Any, year_first: bool = False) -> Any:
 
     The cells are text, or Unix times as numbers, or the dates of a data frame.
     """
-    stamps = np.zeros(len(cells), STAMP)
-
-    def fill(among: Any, *parts: Any) -> None:
-        stamps["day"][among], stamps["time"][among], stamps["offset"][among] = parts
-
+    day, time, offset = stamps = np.zeros((3, len(cells)), np.int64)
     if cells.dtype.kind == "f":
-        fill(slice(None), *_counts(cells))
-        return stamps
-    if cells.dtype.kind == "M":
+        day[:], time[:] = _counts(cells)
+    elif cells.dtype.kind == "M":
         known = pd.DatetimeIndex(cells).dropna().as_unit("us")
-        local = known.tz_localize(None).to_numpy().view(np.int64)
-        utc = known.tz_convert(None).to_numpy().view(np.int64) if known.tz else local
-        fill(pd.notna(cells), EPOCH + local // DAY, local % DAY, (local - utc) // MINUTE)
-        return stamps
-    text = "\n".join([*cells.tolist(), ""]).encode()
-    shapes = text.translate(_SHAPE)
-    first = shapes[: shapes.find(b"\n") + 1]
-    codes, kinds = np.zeros(len(cells), int), [first[:-1]]
-    if shapes != first * len(cells):
-        codes, found = pd.factorize(np.array(shapes.split(b"\n")[:-1], object))
-        kinds = list(found)
-    digits = np.frombuffer(text.translate(None, _NOT_DIGITS), np.uint8) - ord("0")
-    sizes = np.array([shape.count(b"0") for shape in kinds])[codes]
-    starts = np.cumsum(sizes) - sizes
-    for code, shape in enumerate(kinds):
-        if len(shape) <= 80 and (spelling := _spelling(shape, year_first)):
-            among = np.flatnonzero(codes == code)
-            # Twelve digits are milliseconds since 1970, unless they spell a date and a time.
-            if spelling.roles == "n" * 12 and np.mean([*map(written, cells[among[:50]])]) > 0.5:
-                spelling = Spelling("yyyymmddHHMM")
-            fill(among, *_read(digits, starts[among], spelling))
-    return stamps
+        local, utc = known.tz_localize(None).to_numpy().view(np.int64), known.values.view(np.int64)
+        stamps[:, pd.notna(cells)] = EPOCH + local // DAY, local % DAY, (local - utc) // MINUTE
+    else:
+        for shape, among, digits in by_shape(cells):
+            if len(shape) <= 80 and (spelling := _spelling(shape, year_first)):
+                # Twelve digits are milliseconds since 1970, unless they spell a date and a time.
+                if spelling.roles == "n" * 12 and np.mean([*map(written, cells[among[:50]])]) > 0.5:
+                    spelling = Spelling("yyyymmddHHMM")
+                day[among], time[among], offset[among] = _read(digits, spelling)
+    return np.rec.fromarrays(list(stamps), STAMP)
 
 
-def _counts(values: Any) -> tuple[Any, Any, int]:
+def _counts(values: Any) -> tuple[Any, Any]:
     """A spreadsheet's serial days, or Unix times in any unit from seconds to nanoseconds."""
-    unit = np.array([0, 1e6, 1e3, 1, 1e-3, 0])[
-        np.searchsorted([1e8, 1e11, 1e14, 1e17, 9e18], values)
-    ]
+    sizes = np.searchsorted([1e8, 1e11, 1e14, 1e17, 9e18], values)
+    unit = np.array([0, 1e6, 1e3, 1, 1e-3, 0])[sizes]
     count = np.round(np.nan_to_num(values) * unit)
     if (serial := (values >= 1e4) & (values < 1e5)).any():  # days since 30 December 1899
         count[serial] = np.round((values[serial] - 25569) * 86400) * 1e6
     day, time = np.divmod(count.astype(np.int64), DAY)
-    return np.where(serial | (unit > 0), EPOCH + day, 0), time, 0
+    return np.where(serial | (unit > 0), EPOCH + day, 0), time
 
 
-def _read(digits: Integers, starts: Integers, spelling: Spelling) -> tuple[Any, Any, Any]:
-    """The days, times and offsets of the cells whose digits begin at `starts`."""
+def _read(digits: Integers, spelling: Spelling) -> tuple[Any, Any, Any]:
+    """The days, times and offsets of cells of one shape, from a row of digits for each."""
     roles = spelling.roles
 
     def field(role: str, default: int = 0) -> Any:
-        value = np.full(len(starts), 0 if role in roles else default, np.int64)
-        for at in (at for at, its in enumerate(roles) if its == role):
-            value = 10 * value + digits[at:][starts]
-        return value
+        columns = digits[:, [at for at, its in enumerate(roles) if its == role]]
+        return columns @ 10 ** np.arange(roles.count(role))[::-1] + default * (role not in roles)
 
     fraction = field("f") / 10 ** roles.count("f")
     if "n" in roles:
-        return _counts(field("n") + fraction)
+        return *_counts(field("n") + fraction), 0
     if "a" in roles:
         day = -(field("a") * 10**6 + field("b") * 10**4 + field("c"))
     else:
@@ -228,11 +203,8 @@ def read_dates(stamps: Any, cells: Cells, dayfirst: bool | None) -> tuple[pd.Dat
     Daily data keep the date as it is written, whatever the time and zone. Data with several rows
     a day keep their times, in UTC if they have offsets.
     """
-    if (wrong := stamps["day"] == 0).any():
-        raise ValueError(
-            f"{cells.first(wrong)} where a date should be. {cells.mend(wrong)}, or describe the "
-            "dates with date_format="
-        )
+    mend = ", or describe the dates with date_format="
+    cells.refuse(stamps["day"] == 0, " where a date should be", mend)
     days, notes = _days(stamps["day"], cells, dayfirst)
     if stamps["time"].any() or stamps["offset"].any():
         moments = days + stamps["time"]
@@ -240,9 +212,7 @@ def read_dates(stamps: Any, cells: Cells, dayfirst: bool | None) -> tuple[pd.Dat
             moments -= stamps["offset"] * np.int64(MINUTE)
         timed = _distinct(days) <= 0.75 * _distinct(moments)
         days = moments if timed else days
-        notes.append(
-            "with times of day" + " in UTC" * bool(zoned) if timed else "times of day ignored"
-        )
+        notes += ["with times of day" + " in UTC" * int(zoned) if timed else "times of day ignored"]
     return pd.DatetimeIndex(days.view("M8[us]"), name="date", copy=False), ", ".join(notes)
 
 
@@ -273,7 +243,7 @@ def _days(column: Integers, cells: Cells, dayfirst: bool | None) -> tuple[Intege
         clash = other and other[0].argmax() != wrong.argmax()
         why = f" in the same order as the rest ({cells.first(other[0])})" if clash else ""
         why += f" with dayfirst={dayfirst}" * (dayfirst is not None and bool(is_open.any()))
-        raise ValueError(f"{cells.first(wrong)}, which is not a date{why}. {cells.mend(wrong)}")
+        cells.refuse(wrong, f", which is not a date{why}")
     (order, days), *rivals = readings.items()
     for rival, other in rivals:
         if (differ := days != other).any():

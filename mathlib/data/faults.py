@@ -34,6 +34,11 @@ class Cells(NamedTuple):
         correct = "Correct it" if count == 1 else f"Correct the {count:,} such rows"
         return f"{correct}, or pass {keyword}" if keyword else correct
 
+    def refuse(self, wrong: Mask, fault: str, other_mend: str = "") -> None:
+        """Raise an error if any cell is wrong. The `fault` follows the text of the first."""
+        if wrong.any():
+            raise ValueError(f"{self.first(wrong)}{fault}. {self.mend(wrong)}{other_mend}")
+
 
 def dropping(rows: Any, left_out: Integers) -> str:
     """The keyword that leaves out these rows too. It lists them all, or is empty."""

@@ -8,8 +8,6 @@ from __future__ import annotations
 import csv
 import io
 import re
-from bisect import bisect
-from collections.abc import Iterator
 from contextlib import suppress
 from statistics import mode
 from typing import IO, Any
@@ -19,13 +17,14 @@ import pandas as pd
 
 from mathlib.data.checks import MAX_LENGTH
 from mathlib.data.dates import written
-from mathlib.data.faults import Integers
-from mathlib.data.numbers import MISSING, Stored, number
+from mathlib.data.faults import Integers, Mask
+from mathlib.data.numbers import MISSING, Stored, number, unwrap
 
 MAX_BYTES = 500_000_000  # of a file, and of what it unpacks to
 MAX_ROWS = MAX_LENGTH
 BLOCK = 2**20  # characters read at a time
 HEAD = 1000  # rows, within which the table must begin
+Block = tuple[dict[int, Any], Mask]  # some columns of some rows, and which rows are of full width
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", "": "", " ": "spaces"}
 # Look-alikes of the space, the minus and the apostrophe, full-width forms, and invisible marks.
@@ -67,15 +66,7 @@ def run_together(cell: str) -> list[str]:
 
 def sampled(rows: Integers) -> list[int]:
     """The head and the tail of these rows, and a few between."""
-    return sorted(
-        {*rows[:HEAD].tolist(), *rows[:: len(rows) // 10 + 1].tolist(), *rows[-50:].tolist()}
-    )
-
-
-def unwrap(cell: str) -> str:
-    """Without spaces, or the wrappers that keep a spreadsheet from reading text as a number."""
-    cell = cell.strip()
-    return cell.lstrip("=").strip("\"' ") if cell.startswith(('="', "'")) else cell
+    return np.unique(np.r_[rows[:HEAD], rows[:: len(rows) // 10 + 1], rows[-50:]]).tolist()
 
 
 def as_text(value: Any) -> str:
@@ -97,6 +88,7 @@ class Frame:
     def __init__(self, frame: pd.DataFrame, form: str, headed: bool) -> None:
         self.frame, self.form, self.top = frame, form, 1 + headed
         self.length, self.width = len(frame) + headed, frame.shape[1]
+        self.step = BLOCK // 16
         self.arrays = [column.array for _, column in frame.items()]
 
     def row(self, at: int) -> list[str]:
@@ -105,57 +97,53 @@ class Frame:
             return [as_text(name) for name in self.frame.columns]
         return [as_text(array[at - self.top]) for array in self.arrays]
 
-    def blocks(
-        self, start: int, labels: list[int], numbers: list[int], mark: str
-    ) -> Iterator[tuple[int, dict[int, Any], Any]]:
-        """As `Text.blocks`."""
-        for at in range(start, self.length + 1, BLOCK // 16):
-            part, columns = self.frame.iloc[at - self.top :][: BLOCK // 16], {}
-            for column in {*labels, *numbers}:
-                cells = part.iloc[:, column]
-                if column in numbers and cells.dtype.kind in "fiu":
-                    columns[column] = cells.to_numpy(float, na_value=np.nan)
-                elif labels[:1] == [column] and cells.dtype.kind == "M":
-                    columns[column] = cells.array
-                else:
-                    columns[column] = np.array([*map(as_text, cells)], object)
-            yield at, columns, np.ones(len(part), bool)
+    def block(self, rows: range, labels: list[int], numbers: list[int], mark: str) -> Block:
+        """As `Text.block`."""
+        columns = {}
+        for column in {*labels, *numbers}:
+            cells = self.arrays[column][rows.start - self.top : rows.stop - self.top]
+            if column in numbers and cells.dtype.kind in "fiu":
+                columns[column] = cells.to_numpy(float, na_value=np.nan)
+            elif labels[:1] == [column] and cells.dtype.kind == "M":
+                columns[column] = cells
+            else:
+                columns[column] = np.array([*map(as_text, cells)], object)
+        return columns, np.ones(len(rows), bool)
 
 
 class Text:
-    """Delimited text. It is tidied into a temporary file, in blocks of one line to a row."""
+    """Delimited text. It is tidied into a temporary file, with one line to a row."""
 
     def __init__(
         self, file: IO[str], store: IO[bytes], form: str, delimiter: str | None, decimal: str | None
     ) -> None:
-        self.store, self.starts, self.offsets = store, [1], [0]
-        self.held: tuple[int, list[bytes]] = (-1, [])
-        while text := file.read(BLOCK):
-            text += file.readline(BLOCK)
-            for _ in range(100):  # to the end of a cell of several lines
-                if '"' not in text or text.count('"') % 2 == 0:
-                    break
-                text += file.readline(BLOCK)
-            if not text.endswith(("\n", "\r")) and file.read(1):
-                raise ValueError(
-                    f"the file has a row of over {BLOCK:,} characters, so it is no table"
-                )
-            if len(self.starts) == 1 and (
-                declared := re.match(r'(?i)\ufeff?"?sep=(.)"?(?=[\r\n])', text)
-            ):
-                text, delimiter = text[declared.end() :], delimiter or declared[1]  # Excel's way
-            if len(self.starts) == 1 and re.match(
-                r'\W*?(<[!?]|(?i:<html|<table)\b|\{\s*")', text[:200]
-            ):
-                raise ValueError("the file is a web page, XML or JSON. Download it as CSV or .xlsx")
-            block = self._lines(text)
-            self.offsets.append(self.offsets[-1] + store.write(block))
-            self.starts.append(self.starts[-1] + block.count(b"\n"))
-            within(self.offsets[-1], MAX_BYTES)
-            within(self.starts[-1] - 1, MAX_ROWS, "rows")
-        self.length = self.starts[-1] - 1
-        ends = {*range(1, min(HEAD, self.length) + 1), *range(self.length, 0, -1)[:50]}
-        lines = [line.strip(" ") for at in sorted(ends) if (line := self._line(at)).strip()]
+        opening = file.read(200)
+        if re.match(r'\W*?(<[!?]|(?i:<html|<table)\b|\{\s*")', opening):
+            raise ValueError("the file is a web page, XML or JSON. Download it as CSV or .xlsx")
+        file.seek(0)
+        if declared := re.match(r'(?i)\ufeff?"?sep=(.)"?(?=[\r\n])', opening):  # Excel's way
+            delimiter = delimiter or declared[1]
+            file.read(declared.end())
+        self.store, self.length, ends = store, 0, [np.zeros(1, np.int32)]
+        while lines := _next_lines(file, self.length + 1):
+            within(store.tell() + len(lines), MAX_BYTES)
+            breaks = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))
+            ends.append((store.tell() + breaks + 1).astype(np.int32))
+            store.write(lines)
+            self.length += len(breaks)
+            within(self.length, MAX_ROWS, "rows")
+        self.ends = np.concatenate(ends)  # where in the store each row ends
+        self.step = BLOCK * self.length // max(store.tell(), 1) + 1  # rows to a block
+        self._find_columns(delimiter, decimal)
+        between = _DELIMITERS.get(self.delimiter, repr(self.delimiter))
+        self.form = f"{form}, " + (f"separated by {between}" if self.delimiter else "one column")
+
+    def _find_columns(self, delimiter: str | None, decimal: str | None) -> None:
+        sample = (
+            self._lines(at, at + 1).decode()
+            for at in sampled(np.arange(1, self.length + 1, dtype=np.int32))
+        )
+        lines = [line.strip(" \n") for line in sample if line.strip()]
         few = lines[:: len(lines) // 60 + 1]
         self.delimiter = _delimiter(lines, few, decimal) if delimiter is None else delimiter
         top, rows = ([_split(line, self.delimiter) for line in some] for some in (lines[:5], few))
@@ -164,99 +152,93 @@ class Text:
         # If no row, not even the header, has more to it than most, tabs may be there to align.
         most = max((sum(map(bool, row)) for row in top + rows), default=0)
         self.padded = self.delimiter == "\t" and most == self.filled
-        between = _DELIMITERS.get(self.delimiter, repr(self.delimiter))
-        self.form = f"{form}, " + (f"separated by {between}" if self.delimiter else "one column")
 
-    def _lines(self, text: str) -> bytes:
-        text = _tidy(text.rstrip("\0").replace("\x1a", ""))
-        if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-        def row(place: int) -> int:
-            return self.starts[-1] + text.count("\n", 0, place)
-
-        def on_one_line(cell: re.Match[str]) -> str:
-            if re.search(r"\n.*\d.*\n|\n.*\d[.,;/-]\d", cell[0]):
-                raise ValueError(
-                    f"row {row(cell.start())} has a quotation mark that is never closed"
-                )
-            return cell[0].replace("\n", " ")
-
-        if "\0" in text:
-            raise ValueError(
-                f"row {row(text.index(chr(0)))} has a null character, so the file is damaged or is "
-                "not text, a workbook, Stata or Parquet. Fetch it again, or save it as CSV"
-            )
-        if '"' in text and b'"' in text.encode().translate(None, _NOT_QUOTES).replace(b'""', b""):
-            text = _QUOTED.sub(on_one_line, text)
-        return (text if text.endswith("\n") else text + "\n").encode()
-
-    def _block(self, index: int) -> bytes:
-        self.store.seek(self.offsets[index])
-        return self.store.read(self.offsets[index + 1] - self.offsets[index])
-
-    def _line(self, at: int) -> str:
-        if (index := bisect(self.starts, at) - 1) != self.held[0]:
-            self.held = index, self._block(index).split(b"\n")
-        return self.held[1][at - self.starts[index]].decode()
+    def _lines(self, start: int, stop: int) -> bytes:
+        self.store.seek(self.ends[start - 1])
+        return self.store.read(self.ends[stop - 1] - self.ends[start - 1])
 
     def row(self, at: int) -> list[str]:
         """The cells of a row."""
-        row = _split(self._line(at), self.delimiter)
+        row = _split(self._lines(at, at + 1)[:-1].decode(), self.delimiter)
         if self.padded and (len(row) != self.width or "" in row[: self.filled]):
             cells = [part for cell in row for part in run_together(cell) or [cell] if part]
             if len(cells) == self.filled:
                 return cells + [""] * (self.width - self.filled)
         return row
 
-    def blocks(
-        self, start: int, labels: list[int], numbers: list[int], mark: str
-    ) -> Iterator[tuple[int, dict[int, Any], Any]]:
-        """From row `start` on: each block's first row, its columns, and its rows of full width.
+    def block(self, rows: range, labels: list[int], numbers: list[int], mark: str) -> Block:
+        """These rows, as pandas reads them.
 
         The `labels` come as text. A column of `numbers` comes as floats if pandas can read all its
         cells with the decimal `mark`, or as whole numbers if the mark is not known.
         """
         between = (self.delimiter if self.delimiter.isascii() else "") or "\x1f"
-        labels = labels + [self.width] * bool(self.delimiter)
-        wanted = sorted({*labels, *numbers})
+        text, labels = (
+            self._lines(rows.start, rows.stop),
+            labels + [self.width] * bool(self.delimiter),
+        )
+        if self.delimiter:
+            text = text.replace(self.delimiter.encode(), between.encode())
+            text = text.replace(b"\n", f"{between}{_END}\n".encode())
+        wanted, frame = sorted({*labels, *numbers}), pd.DataFrame()
         names = between.join(map(str, range(wanted[-1] + 1))).encode()
-        for index in range(bisect(self.starts, start) - 1, len(self.starts) - 1):
-            at = max(start, self.starts[index])
-            block = self._block(index).split(b"\n", at - self.starts[index])[-1]
-            if self.delimiter:
-                block = block.replace(self.delimiter.encode(), between.encode())
-                block = block.replace(b"\n", f"{between}{_END}\n".encode())
-            frame = pd.DataFrame()
-            with suppress(pd.errors.ParserError):
-                frame = pd.read_csv(
-                    io.BytesIO(names + b"\n" + block),
-                    sep=r"\s+" if between == " " else between,
-                    usecols=wanted,
-                    dtype=dict.fromkeys(map(str, labels), object),
-                    na_values={str(numbers[0]): _GAPS},
-                    decimal=mark if mark not in ("", between) else "\x02",
-                    keep_default_na=False,
-                    skip_blank_lines=False,
-                    skipinitialspace=True,
-                    index_col=False,
-                    low_memory=False,
-                )
-            if len(frame) != (count := self.starts[index + 1] - at):  # a stray quotation mark
-                frame = pd.DataFrame("", range(count), wanted)
-            columns = {}
-            for column, (_, cells) in zip(wanted, frame.items(), strict=True):
-                if column in labels or cells.dtype.kind in "fiu":
-                    columns[column] = cells.to_numpy(object if column in labels else float)
-                else:
-                    columns[column] = np.array(
-                        [*map(str, cells.to_numpy(object, na_value=""))], object
-                    )
-            yield (
-                at,
-                columns,
-                columns[self.width] == _END if self.delimiter else np.ones(count, bool),
+        with suppress(pd.errors.ParserError):
+            frame = pd.read_csv(
+                io.BytesIO(names + b"\n" + text),
+                sep=r"\s+" if between == " " else between,
+                usecols=wanted,
+                dtype=dict.fromkeys(map(str, labels), object),
+                na_values={str(numbers[0]): _GAPS},
+                decimal=mark if mark not in ("", between) else "\x02",
+                keep_default_na=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                index_col=False,
+                low_memory=False,
             )
+        if len(frame) != len(rows):  # a stray quotation mark, so every row is odd
+            frame = pd.DataFrame("", rows, wanted)
+        columns = {}
+        for column, (_, cells) in zip(wanted, frame.items(), strict=True):
+            if column not in numbers:
+                columns[column] = cells.to_numpy(object)
+            elif cells.dtype.kind in "fiu":
+                columns[column] = cells.to_numpy(float)
+            else:
+                columns[column] = cells.astype(str).to_numpy(object, na_value="")
+        return columns, columns[self.width] == _END if self.delimiter else np.ones(len(rows), bool)
+
+
+def _next_lines(file: IO[str], first_row: int) -> bytes:
+    """About a block of whole rows, tidied, each on one line. Empty at the end of the file."""
+    if not (text := file.read(BLOCK) + file.readline(BLOCK)):
+        return b""
+    for _ in range(100):  # to the end of a cell of several lines
+        if '"' not in text or text.count('"') % 2 == 0:
+            break
+        text += file.readline(BLOCK)
+    if not text.endswith(("\n", "\r")) and file.read(1):
+        raise ValueError(f"the file has a row of over {BLOCK:,} characters, so it is no table")
+    text = _tidy(text.rstrip("\0").replace("\x1a", ""))
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def row(place: int) -> int:
+        return first_row + text.count("\n", 0, place)
+
+    def on_one_line(cell: re.Match[str]) -> str:
+        if re.search(r"\n.*\d.*\n|\n.*\d[.,;/-]\d", cell[0]):
+            raise ValueError(f"row {row(cell.start())} has a quotation mark that is never closed")
+        return cell[0].replace("\n", " ")
+
+    if "\0" in text:
+        raise ValueError(
+            f"row {row(text.index(chr(0)))} has a null character, so the file is damaged or is "
+            "not text, a workbook, Stata or Parquet. Fetch it again, or save it as CSV"
+        )
+    if '"' in text and b'"' in text.encode().translate(None, _NOT_QUOTES).replace(b'""', b""):
+        text = _QUOTED.sub(on_one_line, text)
+    return (text if text.endswith("\n") else text + "\n").encode()
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from mathlib.basics import Array, choice
-from mathlib.data.body import Body
+from mathlib.data.body import Body, picked
 from mathlib.data.checks import DataWarning
-from mathlib.data.dates import formatted, read_dates, written
+from mathlib.data.dates import formatted, written
 from mathlib.data.faults import Cells, Integers, Mask, doubts, dropping
 from mathlib.data.grids import sampled
 from mathlib.data.layout import choose_column, date_columns, find_table
@@ -106,8 +107,7 @@ def read_returns(
         filled = {at: row for at in sample if any(row := grid.row(at))}
         table = find_table(filled, date_column, is_date)
         chosen, reason = choose_column(table, column, kind == "prices")
-        read = partial(Body, grid, table, chosen, left_out, marks, date_format)
-        body = read(table.date)
+        body = Body(grid, table, chosen, table.date, left_out, marks, date_format)
         kept, dropped = body.select()
         rows = body.rows(kept)
         values, written_as = _values(body, kept, body.cells(rows, [chosen]), kind, decimal)
@@ -118,15 +118,13 @@ def read_returns(
             if order == "sort":
                 raise ValueError("order='sort' needs dates, and none were found; see date_column=")
             dates, step = None, slice(None, None, -1 if order == "newest-first" else 1)
-            timing = [
-                "none, so the rows are taken to be " + (order or "oldest-first").replace("-", " ")
-            ]
+            direction = (order or "oldest-first").replace("-", " ")
+            timing = [f"none, so the rows are taken to be {direction}"]
         else:
-            cells = body.cells(rows, body.stamp)
-            dates, spelling = read_dates(_kept(body.stamps, kept), cells, dayfirst)
+            dates, spelling = body.dates(kept, dayfirst)
             for rival in [] if date_column else date_columns(table.body.values(), written):
                 if rival not in body.stamp:
-                    _check_rival_dates(body, read(rival), kept, dates, dayfirst)
+                    _check_rival_dates(body, replace(body, date=rival), kept, dates, dayfirst)
             step, direction, repeats = _arrange(dates, rows, left_out, order, duplicates)
             dates, dropped["with a repeated date"] = dates[step], repeats
             timing = [", ".join(repr(table.name(at)) for at in body.stamp), spelling, direction]
@@ -183,17 +181,11 @@ def _listed(name: str, value: Any, kinds: Any) -> list[Any]:
     return items
 
 
-def _kept(array: Any, kept: Mask) -> Any:
-    """The kept elements, without a copy if they lie together."""
-    first, count = int(kept.argmax()), int(kept.sum())
-    return array[first : first + count] if kept[first : first + count].all() else array[kept]
-
-
 def _values(
     body: Body, kept: Mask, cells: Cells, kind: str, decimal: str | None
 ) -> tuple[Array, str]:
     """The values of the kept rows, if they can be of this `kind`, and how they were written."""
-    table, values, codes = body.table, _kept(body.values, kept), _kept(body.codes, kept)
+    table, values, codes = body.table, picked(body.values, kept), picked(body.codes, kept)
     if len(values) < 2:
         raise ValueError(
             f"{table.name(body.column)!r} has {len(values)} values, and at least 2 are needed. The "
@@ -229,8 +221,7 @@ def _check_rival_dates(
 ) -> None:
     """Two tables side by side have a column of dates each, and the two need not agree."""
     with suppress(ValueError):
-        others, _ = read_dates(rival.stamps[kept], rival.cells(rival.rows(kept), []), dayfirst)
-        if dates.normalize().equals(others.normalize()):
+        if dates.normalize().equals(rival.dates(kept, dayfirst)[0].normalize()):
             return
     names = body.table.listing([body.stamp[0], rival.stamp[0]])
     before = [at for at in date_columns(body.table.body.values(), written) if at < body.column]
@@ -296,9 +287,8 @@ def _outcome(series: pd.Series[float], rows: Integers) -> str:
         text += f", {_day(dates[0])} to {_day(dates[-1])}"
         steps = np.diff(dates.to_numpy()) // np.timedelta64(1, "D")
         if len(steps) and steps.max() > max(10, 3 * steps.min()):
-            text += (
-                f", with a gap of {steps.max():,} days to {_day(dates[int(steps.argmax()) + 1])}"
-            )
+            after = dates[int(steps.argmax()) + 1]
+            text += f", with a gap of {steps.max():,} days to {_day(after)}"
     at = int(np.argmax(np.abs(series.to_numpy())))
     return f"{text}\n{'':9}the largest move is {series.iloc[at]:+.3g}%, in row {rows[at]}"
 

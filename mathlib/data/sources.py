@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import gzip
 import io
+import json
 import os
 import re
 import warnings
@@ -25,13 +26,6 @@ from mathlib.data.headings import KNOWN, words
 from mathlib.data.numbers import Stored, number
 
 MAX_WORKBOOK_CELLS = 10_000_000
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 932, 949, 950)]
 _CODE_PAGES.append("gb18030")
 _NEEDS = {".xls": "xlrd", "Parquet": "pyarrow"}
@@ -57,9 +51,8 @@ def open_grid(
         raise ValueError(f"{name} is not a workbook, so it has no sheets; leave out sheet=")
     if kind != "text":
         return _data_frame(file, kind), name
-    code, form = (
-        ("utf-8", "text") if is_text else (encoding, encoding) if encoding else _encoding(file)
-    )
+    given = "utf-8" if is_text else encoding
+    code, form = (given, "text" if is_text else given) if given else _encoding(file)
     file.seek(0)
     try:
         text = stack.enter_context(io.TextIOWrapper(file, code, newline=""))
@@ -90,9 +83,7 @@ def _open(source: Any, stack: ExitStack) -> tuple[Any, str, bool]:
             within(copy.tell(), grids.MAX_BYTES)
         return copy, os.path.basename(str(getattr(source, "name", "the file"))), is_text
     upload = getattr(source, "value", source)  # a FileUpload, its value, or one file from that
-    if (
-        isinstance(upload, Mapping) and "content" not in upload
-    ):  # by name, in ipywidgets 7 and Colab
+    if isinstance(upload, Mapping) and "content" not in upload:  # ipywidgets 7 and Colab, by name
         upload = [
             {"name": name, "content": file.get("content") if isinstance(file, Mapping) else file}
             for name, file in upload.items()
@@ -129,9 +120,8 @@ def _unpack(file: Any, name: str, stack: ExitStack, packed: bool = False) -> tup
                 f"{name} is an archive of several files, or a spreadsheet that is not .xlsx or "
                 ".xls. Unpack it, or save it as .xlsx or CSV"
             )
-        return _unpack(
-            _open(stack.enter_context(archive.open(members[0])), stack)[0], name, stack, True
-        )
+        inner = stack.enter_context(archive.open(members[0]))
+        return _unpack(_open(inner, stack)[0], name, stack, True)
     if opening.startswith(b"\x1f\x8b") and not packed:
         return _unpack(_open(gzip.GzipFile(fileobj=file), stack)[0], name, stack, True)
     if opening.startswith(b"%PDF"):
@@ -147,9 +137,8 @@ def _unpack(file: Any, name: str, stack: ExitStack, packed: bool = False) -> tup
 def _encoding(file: Any) -> tuple[str, str]:
     """The encoding of a text file, and what to call it."""
     block = file.read(BLOCK)
-    for mark, code in _MARKS.items():
-        if block.startswith(mark):
-            return code, code.removesuffix("-sig")
+    if (marked := json.detect_encoding(block)) in ("utf-8-sig", "utf-16", "utf-32"):
+        return marked, marked.removesuffix("-sig")  # the file has a byte-order mark
     if (opening := block[:2000]).count(0) > len(opening) / 4:
         code = "utf-16-le" if opening[1::2].count(0) > opening[::2].count(0) else "utf-16-be"
         return code, f"{code} (a guess)"
@@ -207,12 +196,8 @@ def _data_frame(file: Any, kind: str) -> Frame:
             frame = pd.read_parquet(file)
     within(len(frame), grids.MAX_ROWS, "rows")
     frame = frame.reset_index(drop=isinstance(frame.index, pd.RangeIndex), allow_duplicates=True)
-    frame.columns = pd.Index(
-        [
-            " / ".join(filter(None, map(str, name))) if isinstance(name, tuple) else name
-            for name in frame
-        ]
-    )
+    if isinstance(frame.columns, pd.MultiIndex):
+        frame.columns = frame.columns.map(lambda name: " / ".join(filter(None, map(str, name))))
     return Frame(frame, kind, headed=True)
 
 
@@ -220,14 +205,7 @@ def _workbook(file: Any, kind: str, sheet: str | None) -> Frame:
     with _reading(kind), pd.ExcelFile(file, "xlrd" if kind == ".xls" else "openpyxl") as book:
         titles = list(map(str, book.sheet_names))
         wanted = [one for one in titles if sheet is None or one.casefold() == str(sheet).casefold()]
-        sheets = {
-            title: pd.read_excel(book, title, header=None, dtype=object, na_filter=False).map(
-                as_text
-            )
-            if kind == ".xls"
-            else _sheet(book.book[title])
-            for title in wanted
-        }
+        sheets = {title: _sheet(book, title, kind) for title in wanted}
     if not sheets:
         raise ValueError(f"unknown sheet {sheet!r}; choose one of {titles}")
     filled = [
@@ -242,8 +220,10 @@ def _workbook(file: Any, kind: str, sheet: str | None) -> Frame:
     return Frame(sheets[title], f"sheet {title!r}", headed=False)
 
 
-def _sheet(page: Any) -> pd.DataFrame:
-    """A sheet of an .xlsx workbook. A percentage is held as a fraction, but read as it is shown."""
+def _sheet(book: pd.ExcelFile, title: str, kind: str) -> pd.DataFrame:
+    """A sheet, as text. In .xlsx, a percentage is held as a fraction, but read as it is shown."""
+    if kind == ".xls":
+        return pd.read_excel(book, title, header=None, dtype=object, na_filter=False).map(as_text)
 
     def shown(cell: Any) -> str:
         text = as_text(cell.value)
@@ -251,7 +231,7 @@ def _sheet(page: Any) -> pd.DataFrame:
             return Stored(f"{100 * cell.value!r}%")
         return text
 
-    rows, width = [], 0
+    page, rows, width = book.book[title], [], 0
     page.reset_dimensions()  # some programs state them wrongly
     for line in page.iter_rows():
         rows.append([shown(cell) for cell in line])

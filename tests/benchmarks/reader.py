@@ -31,12 +31,15 @@ FILES = {
         ISO | {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y %H:%M"},
     ),
     "Quoted, with thousands, newest first": (ROWS, ISO | {"thousands": ","}),
+    "Thousands, no two prices alike": (ROWS, ISO | {"thousands": ","}),
+    "A bare column with thousands, no two alike": (ROWS, {"thousands": ","}),
     "Forty years of days": (10_000, ISO),
 }
 
 
 def write(name, rows, path):
-    prices = (1500 * np.exp(np.random.default_rng(1).normal(0, 2e-4, rows).cumsum())).round(2)
+    prices = 1500 * np.exp(np.random.default_rng(1).normal(0, 2e-4, rows).cumsum())
+    prices = prices.round(7 if "alike" in name else 2)
     step = np.timedelta64(1, "D" if "days" in name else "m")
     times = np.datetime64("1986-01-01") + np.arange(rows) * step
     pairs = zip(times.astype(str).tolist(), prices.tolist(), strict=True)
@@ -46,6 +49,10 @@ def write(name, rows, path):
     elif name.startswith("Unix"):
         seconds = times.astype("M8[s]").astype(int).tolist()
         header, lines = "time,Close", map("{},{}".format, seconds, prices.tolist())
+    elif name.startswith("Thousands"):
+        header, lines = "Date,Close", (f'{t},"{p:,}"' for t, p in pairs)
+    elif name.startswith("A bare column with"):
+        header, lines = "Close", (f'"{p:,}"' for _, p in pairs)
     elif name.startswith("A bare"):
         header, lines = "Close", map(str, prices.tolist())
     elif name.startswith("Day first"):

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mathlib as ml
+from mathlib.data.numbers import number, read_numbers, unwrap
 
 pytestmark = pytest.mark.filterwarnings("ignore::mathlib.DataWarning")
 
@@ -135,6 +136,31 @@ def test_bare_columns_of_returns(returns, kind, decimal, header):
     text = header + "\n".join(map(repr, values.tolist())).replace(".", decimal)
     x = read_answering(text.encode(), {"decimal": decimal}, kind=kind)
     np.testing.assert_allclose(x, returns, atol=1e-10)
+
+
+SHAPES = [
+    "#,###",
+    "#.###",
+    "$#,###.##",
+    "(##,#)%",
+    "#.#e-#",
+    "#,##",
+    " #.## ",
+    '="#.#"',
+    "-#",
+    "x#",
+]
+SHAPES += ["", "# ###,## €", "#." + "#" * 17, "#" * 35]
+
+
+@given(st.lists(st.sampled_from(SHAPES), min_size=1, max_size=40), st.randoms())
+def test_reading_by_shape_agrees_with_reading_each_cell(shapes, random):
+    cells = [re.sub("#", lambda _: random.choice("0019"), shape) for shape in shapes]
+    found = {}
+    for places, values, style in read_numbers(np.array(cells, object)):
+        for at, value in zip(places, np.broadcast_to(values, len(places)), strict=True):
+            found[at] = style and (pytest.approx(value, rel=1e-14, abs=0), style)
+    assert found == dict(enumerate(number(unwrap(cell)) for cell in cells))
 
 
 @settings(max_examples=50)
