@@ -65,6 +65,7 @@ parts:
       - file: book/reference/untidy
       - file: book/reference/api
       - file: book/reference/speed
+      - file: book/reference/laboratory
       - file: book/reference/publishing
       - file: book/reference/tour
       - file: book/reference/contributing

@@ -10,7 +10,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from mathlib.kernels.order import median, select
 
 from book.laboratory.module.errors import draw, median_size, standard_deviation
 from book.laboratory.module.limits import OMEGA, mean_size
@@ -22,7 +21,9 @@ from mathlib.estimation.covariance import critical_value
 from mathlib.kernels.arithmetic import backward, cholesky, forward
 from mathlib.kernels.compiling import allocating_kernel
 from mathlib.kernels.losses.likelihoods import D_LOSS, likelihood_gradient, likelihood_hessian
+from mathlib.kernels.order import median, select
 from mathlib.kernels.records import LOG_ABSOLUTE
+from mathlib.kernels.zeros import Places
 from mathlib.processes.base import BURN_IN
 
 Z = critical_value(0.95)
@@ -131,7 +132,7 @@ def _quantile(values: Array, level: float) -> float:
 
 
 @allocating_kernel
-def _by_day(log_variance: Array, places: Array, days: int, unit: float) -> Array:
+def _by_day(log_variance: Array, places: Places, days: int, unit: float) -> Array:
     volatility = np.full(days, math.nan)
     for t in range(len(places)):
         volatility[places[t]] = math.exp(log_variance[t] / 2 + math.log(unit))

@@ -11,8 +11,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from mathlib.kernels.solvers.search import Plan, search
-from mathlib.kernels.standardise import standardise
 
 from mathlib.basics import Array
 from mathlib.estimation.estimate import FEWEST
@@ -24,6 +22,8 @@ from mathlib.kernels import zeros
 from mathlib.kernels.compiling import allocating_kernel
 from mathlib.kernels.records import LOG_ABSOLUTE, SCALES, Problem, State, state_with
 from mathlib.kernels.recursions.run import run_recursion
+from mathlib.kernels.solvers.search import Plan, search
+from mathlib.kernels.standardise import standardise
 from mathlib.models.apgarch import PowerModel
 from mathlib.models.garch import GarchModel
 

@@ -147,13 +147,14 @@ def _export(entry: Any) -> dict[str, list[str]]:
     names = {
         "__name__": __name__,
         "entry": entry,
-        "carray": numba.carray,
+        "carray": numba.carray,  # type: ignore[attr-defined]
         "send_number": types.ExternalFunction("send_number", types.void(types.float64)),
         "send_array": types.ExternalFunction("send_array", types.void(*[types.uint32] * 3)),
     }
     exec("\n    ".join(lines), names)
     kinds = (types.CPointer(types.float64), types.int32, *[types.float64] * len(numbers))
-    symbol = numba.njit(kinds)(names["wrapper"]).overloads[kinds].fndesc.mangled_name
+    compiled = numba.njit(kinds)(names["wrapper"]).overloads[kinds]
+    symbol = compiled.fndesc.mangled_name  # type: ignore[attr-defined]
     at = next(at for at, text in enumerate(_captured) if symbol in text)
     exported = rf'define i32 @{entry.__name__}\1 "wasm-export-name"="{entry.__name__}"'
     _captured[at] = re.sub(rf'define i32 @"{re.escape(symbol)}"(.*)', exported, _captured[at])

@@ -68,7 +68,7 @@ def power() -> Figure:
     for held, leverage, colour in ((2.0, 0.0, "black"), (SHARE.power, SHARE.leverage[0], BLUE)):
         fit = ml.fit_apgarch(x, power=held, method="qmele", fixed={"leverage[1]": leverage})
         fit, label = fit.rescaled("median"), f"δ = {held:g}, d = {leverage:g}"
-        news.plot(grid, fit.process.news_impact(grid, np.median(abs(x))), color=colour, label=label)  # type: ignore[attr-defined]
+        news.plot(grid, fit.process.news_impact(grid, np.median(abs(x))), color=colour, label=label)
         fitted.plot(fit.conditional_volatility, color=colour, linewidth=0.8)
     news.set(xlabel="today's return, %", title="Tomorrow's volatility, %")
     fitted.set(xlabel="day", title="Fitted volatility, %")

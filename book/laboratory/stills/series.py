@@ -20,6 +20,6 @@ def series() -> dict[str, dict[str, Any]]:
         "won": ("Won per dollar 2006–2011", ml.datasets.prices("krwusd")["2006":"2011"]),
     }
     return {
-        name: {"title": title, "prices": np.round(prices, 4).tolist()}
+        name: {"title": title, "prices": np.asarray(prices).round(4).tolist()}
         for name, (title, prices) in chosen.items()
     }
