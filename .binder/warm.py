@@ -1,5 +1,6 @@
 """Compile every kernel and build matplotlib's font list, so that no reader waits for them."""
 
+import pickle
 import warnings
 
 import matplotlib.pyplot  # noqa: F401
@@ -29,3 +30,4 @@ for fit in (gaussian, two_lags):  # in lanes, and one at a time
 for fit in (gaussian, lad, wlad):
     ml.tail_index(fit).profile(3.0)
 ml.empirical_likelihood(x)
+pickle.loads(pickle.dumps(gaussian))

@@ -17,7 +17,7 @@ from mathlib.basics import Array
 from mathlib.estimation.solution import Solution
 from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import Scaled
-from mathlib.kernels.losses.deviations import level_sizes
+from mathlib.kernels.losses.deviations import ON_KINK, level_sizes
 from mathlib.kernels.losses.likelihoods import (
     D_DF,
     D_LOSS,
@@ -28,8 +28,6 @@ from mathlib.kernels.losses.likelihoods import (
 from mathlib.kernels.records import LAPLACE, LEVEL_ABSOLUTE, STUDENT, Problem, State, new_state
 from mathlib.kernels.recursions.run import add_curvature, run_recursion
 from mathlib.laws.density import Smoother
-
-ON_KINK = 1e-7  # a residual this close to a kink is on it, whichever way it was rounded
 
 
 class Scores(NamedTuple):

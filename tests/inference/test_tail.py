@@ -112,13 +112,22 @@ def test_with_every_parameter_held_it_is_a_problem_about_one_mean():
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_plugged_in_ratio_is_that_of_the_papers_equations(kind):
     fit = papers_fit(kind)
-    # A LAD fit puts three residuals on the kink, where rounding would decide their signs.
+    # A LAD fit puts three residuals on the kink, where rounding would decide `np.sign`.
     moved = replace(fit.solution, theta=fit.solution.theta * [1, 1.01, 1])
     fit = replace(fit, solution=moved)
     expected = ml.empirical_likelihood(equations(kind, fit.values, fit.params, 2.6))
     tail = TailIndex(2.0, 0.5, "ok", math.inf, 4.0, fit)
     assert 0.1 < expected < math.inf
     assert tail.profile(2.6, search="none") == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_rounding_does_not_choose_the_signs_of_the_residuals_on_the_kink(kind):
+    fit, ratios = papers_fit(kind), []
+    for factor in (1 - 1e-10, 1 + 1e-10):
+        moved = replace(fit, solution=replace(fit.solution, theta=fit.solution.theta * factor))
+        ratios.append(TailIndex(2.0, 0.5, "ok", math.inf, 4.0, moved).profile(2.6, search="none"))
+    assert ratios[0] == pytest.approx(ratios[1], rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from mathlib.basics import Array
 from mathlib.kernels.arithmetic import exp, log
 from mathlib.kernels.compiling import allocating_kernel, kernel
 from mathlib.kernels.inference.empirical_likelihood import log_ratio
-from mathlib.kernels.losses.deviations import level_sizes
+from mathlib.kernels.losses.deviations import ON_KINK, level_sizes
 from mathlib.kernels.records import GAUSSIAN, LEVEL_ABSOLUTE, Problem, State
 from mathlib.kernels.recursions.run import run_recursion, squared_multiplier
 
@@ -26,7 +26,8 @@ def write_equations(
 ) -> None:
     """Write the scores of the `free` parameters, and last the tail equation, multiplier^κ − 1.
 
-    With `smooth`, LAD's sign of ε² − 1 is replaced by (ε¹⁶ − 1)/(ε¹⁶ + 1).
+    With `smooth`, LAD's sign of ε² − 1 is replaced by (ε¹⁶ − 1)/(ε¹⁶ + 1). Otherwise it is
+    zero for the few residuals that a LAD fit puts at ±1, so that rounding cannot choose it.
     """
     run_recursion(problem, theta, state)
     weight, u, d_loss, psi = problem.weight, state.u, state.work[0], state.work[1]
@@ -38,7 +39,7 @@ def write_equations(
         if problem.loss == GAUSSIAN:
             d_loss[t], psi[t] = weight[t] * (u[t] * u[t] - 1), weight[t] * 2 * u[t]
         else:
-            sign = 1.0 if abs(u[t]) > 1 else -1.0
+            sign = 1.0 * (abs(u[t]) > 1 + ON_KINK) - 1.0 * (abs(u[t]) < 1 - ON_KINK)
             fourth = (u[t] * u[t]) * (u[t] * u[t])
             eighth = fourth * fourth
             d_loss[t] = size[t] * (1 - 2 / (1 + eighth * eighth) if smooth else sign)

@@ -23,6 +23,8 @@ from mathlib.kernels.compiling import kernel, summing_kernel
 from mathlib.kernels.losses.likelihoods import SPARE
 from mathlib.kernels.records import LAPLACE, LOG_ABSOLUTE, Problem, State
 
+ON_KINK = 1e-7  # a residual this close to a kink is on it, whichever way it was rounded
+
 
 @kernel
 def level_sizes(problem: Problem, state: State, out: Array) -> None:
