@@ -83,15 +83,16 @@ def add_products(weight: Array, left: Array, right: Array, same: bool, out: Arra
 
 
 @summing_kernel
-def outlier_and_clustering(h: Array, u: Array) -> tuple[float, float]:
-    """The largest ε² as a share of their sum, and the sum of squares of log σ² about a line."""
+def outlier_and_clustering(h: Array, u: Array) -> tuple[float, float, float]:
+    """The largest share of Σ ε², the sum of squares of log σ² about a line, and its rise."""
     n, largest, total, level, square, trend = len(h), 0.0, 0.0, 0.0, 0.0, 0.0
     for t in range(n):
         total, level, square = total + u[t] * u[t], level + h[t], square + h[t] * h[t]
         trend += h[t] * (t - (n - 1) / 2)
     for t in range(n):
         largest = u[t] * u[t] if u[t] * u[t] > largest else largest
-    return largest / total, square - (level * level + 12 * trend * trend / n / n) / n
+    rise = 12 * trend / n / n
+    return largest / total, square - (level * level + rise * trend) / n, rise
 
 
 @kernel

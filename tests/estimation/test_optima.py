@@ -46,3 +46,15 @@ def test_the_mean_is_at_the_bottom_of_its_profile(method):
     assert profile([fit.params["mu"]]) == pytest.approx(fit.loss, abs=1e-5)
     for start in (-0.2, 0.3):
         assert minimize(profile, [start], method="Nelder-Mead").fun > fit.loss - TOLERANCE
+
+
+@pytest.mark.parametrize(
+    ("alpha", "beta", "df", "n", "seed", "method", "edge"),
+    [(0.15, 0.3, 5, 1000, 1819, "qmle", "beta[1]"), (0.1, 0.92, 6, 300, 667, "qmele", "alpha[1]")],
+)
+def test_a_minimum_at_an_edge_is_found(alpha, beta, df, n, seed, method, edge):
+    """In these rare samples the first starts all reach a minimum inside, about 1 higher."""
+    x = ml.GARCH(0.1, alpha, beta, errors=ml.StudentT(df)).simulate(n, seed).returns
+    fit, held = (ml.fit_garch(x, method=method, fixed=fixed) for fixed in ({}, {edge: 0.0}))
+    assert fit.params[edge] == 0
+    assert fit.loss == pytest.approx(held.loss, abs=1e-6)

@@ -80,6 +80,21 @@ def as_swept(problem: Problem, lower: Array, upper: Array) -> Swept:
     return Swept(y[: len(y) * suits], z, at, skip, first, problem.loss)
 
 
+@allocating_kernel
+def edges(data: Swept, theta: Array, log_variance: Array) -> Array:
+    """Three starts at the level of a fit: no memory, a drift with next to no α, and long memory."""
+    points, at, total = np.empty((3, len(theta))), data.at, 0.0
+    for t in range(0, len(log_variance), 10):  # a rough level will do
+        total += log_variance[t]
+    level = np.exp(total / ((len(log_variance) + 9) // 10))
+    no_memory = (0.7, theta[at[1]] * (1 + theta[at[2]]), 0.0)
+    for a, (omega, alpha, beta) in enumerate((no_memory, (1e-4, 1e-3, 1.0), (5e-4, 4e-3, 0.995))):
+        for i in range(len(theta)):
+            points[a, i] = theta[i]
+        points[a, at[0]], points[a, at[1]], points[a, at[2]] = omega * level, alpha, beta
+    return points
+
+
 @kernel
 def _abandon_rivals(
     points: Array,

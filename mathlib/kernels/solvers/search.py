@@ -7,7 +7,9 @@ stop. Otherwise we solve from a whole grid. An absolute-value loss also has shal
 lowest, so for it we end by restarting a few standard errors away in every direction.
 
 For GARCH(1, 1), all the starts of each stage first descend together, in `screen`. That finishes a
-smooth loss, and leaves the absolute-value solver one or two points in place of dozens.
+smooth loss, and leaves the absolute-value solver one or two points in place of dozens. With a
+smooth loss, no outlier, no trend and moderate clustering, the rivals lie at the edges, where β or α
+is zero. So we start there, and go on to the grid only if that finds something lower.
 """
 
 from __future__ import annotations
@@ -21,7 +23,7 @@ from numpy.typing import NDArray
 from mathlib.basics import Array
 from mathlib.kernels.arithmetic import diagonalise, outlier_and_clustering
 from mathlib.kernels.compiling import allocating_kernel, kernel
-from mathlib.kernels.garch11.screen import CHECKED, LOSS, Swept, as_swept, screen
+from mathlib.kernels.garch11.screen import CHECKED, LOSS, Swept, as_swept, edges, screen
 from mathlib.kernels.garch11.sweeps import variance_path
 from mathlib.kernels.losses.deviations import linearise
 from mathlib.kernels.records import LAPLACE, LEVEL_ABSOLUTE, LOG_ABSOLUTE, Problem, State
@@ -30,12 +32,14 @@ from mathlib.kernels.solvers.newton import minimise_smooth
 from mathlib.kernels.solvers.successive import minimise_absolute
 
 LEAST_CLUSTERING = 300.0  # the sum of squares of log σ²ₜ about a straight line
+MODERATE_CLUSTERING = 30.0
+MOST_RISE = 1.5  # of that line over the sample; a steeper one could pass for a drift with α = 0
 MOST_FROM_ONE = 0.06  # the largest residual's share of the sum of squares
 TIE = 1e-6  # a later minimum must be this much lower to displace an earlier one
 # `screen` abandons a run that heads to within this squared distance of a better one, or stalls
 # this far above it. Restarts around a LAD minimum look for rivals that are much closer.
 ABANDON_SMOOTH, ABANDON_LAD, ABANDON_RESTART = (0.1, 20.0), (0.4, 2.0), (0.03, 0.3)
-FIRST, DISTANT, GRID, RESTARTS = range(4)  # the stages
+FIRST, DISTANT, EDGES, GRID, RESTARTS = range(5)  # the stages
 MOST_RESTARTS = 5
 
 
@@ -85,7 +89,7 @@ def search(
     starts = _at_level(plan.starts, problem, lower, upper, typical)
     starts, checked = _shortlist(swept, starts, lower, upper, nowhere, abandon)
     stage, queue, losses, stride = FIRST, starts[:1], checked, 1
-    regular = settled = False
+    regular = settled = moderate = False
 
     while True:
         # Starts cost most with a power, and the minima of a smooth loss lie far apart. So there a
@@ -103,7 +107,7 @@ def search(
                     problem, theta, lower, upper, state, known, hessian, scratch
                 )
             if stage == DISTANT and not (confirmed and math.isinf(end)):
-                settled = False  # it did not head for the best
+                settled = moderate = False  # it did not head for the best
             margin = TIE + 1e-13 * abs(end)
             improved |= end < loss - margin
             if end < loss - margin or (confirmed and not converged and end < loss + margin):
@@ -117,12 +121,20 @@ def search(
                 h, u = state.h[problem.lags :], state.u[problem.lags :]
                 if len(swept.y):
                     variance_path(swept.y, swept.z, swept.first, best, swept.at, h, u)
-                share, clustering = outlier_and_clustering(h, u)
+                share, clustering, rise = outlier_and_clustering(h, u)
                 regular = share < MOST_FROM_ONE
                 settled = regular and clustering > LEAST_CLUSTERING
+                moderate = regular and clustering > MODERATE_CLUSTERING and abs(rise) < MOST_RISE
+                moderate &= len(swept.y) > 0 and not _is_kinked(problem, lower, upper)
             queue, losses = starts[1:], checked[1:]
             continue
-        if stage == GRID and not settled:
+        if stage == EDGES and (settled or not moderate):
+            stage = GRID
+        elif stage == GRID:
+            settled = not improved
+        if stage == EDGES:
+            queue = edges(swept, best, state.h[problem.lags :])
+        elif stage == GRID and not settled:
             # If no single residual dominates, every second start is enough for a hasty search.
             queue, stride = (
                 _at_level(plan.grid, problem, lower, upper, typical),
