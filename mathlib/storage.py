@@ -155,7 +155,7 @@ def read_index(record: Record | None) -> pd.Index | None:
 def _zone(zone: Any) -> Any:
     """A time zone's name, or the zone itself if no name gives it back."""
     with suppress(Exception):  # each library of zones has an error of its own
-        if pd.Timestamp(0, tz=str(zone)).tz == zone:
+        if pd.DatetimeIndex([], tz=str(zone)).tz == zone:
             return str(zone)
     return zone
 

@@ -72,6 +72,7 @@ def test_the_report_shows_the_intervals_and_warns_only_of_the_papers_pivot(fit):
     assert str(ours) == str(ml.subsample_bootstrap(fit, 200, 99))
 
 
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # SLSQP, in an old SciPy
 def test_the_pivots_have_the_law_of_a_plain_python_bootstrap(fit):
     pool, rng = stats.zscore(fit.std_resid.to_numpy()), np.random.default_rng(2)
     estimate = fit.params[NAMES].to_numpy()
