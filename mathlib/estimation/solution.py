@@ -19,6 +19,11 @@ from mathlib.kernels.records import Problem, State, new_state
 from mathlib.kernels.recursions.run import run_recursion
 from mathlib.kernels.solvers.search import TIE, search, solver_room
 
+_NO_ROW, _NO_ROWS = np.empty(0), np.empty((0, 0))
+_NO_STATE = State(
+    _NO_ROW, _NO_ROW, _NO_ROW, _NO_ROW, _NO_ROWS, _NO_ROWS, _NO_ROWS, _NO_ROWS, None, _NO_ROWS
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -62,18 +67,21 @@ class Solution:
 
 def solve(spec: Specification, data: Scaled) -> Solution:
     """The lowest minimum that can be found."""
-    problem, plan, state = data.problem, plan_for(spec, data), new_state(data.problem)
+    problem, plan = data.problem, plan_for(spec, data)
     room, level = solver_room(problem, plan), (data.typical, data.least_omega)
+    # The lanes nearly always finish a smooth loss alone, and then no solver need be compiled.
+    if room[1] is None and is_garch11(problem):
+        path_alone = _NO_STATE._replace(h=np.empty(len(problem.y)), u=np.empty(len(problem.y)))
+        if (found := search(problem, path_alone, plan, *level, None, None)).finished:
+            return Solution(*found[:-1], plan.upper, problem)
+    state = new_state(problem)
     if (exact := spec.model.exact_solution(problem)) is not None:
         once = plan._replace(starts=exact[None], grid=plan.grid[:0])
         found = search(problem, state, once, *level, *room)
         if found.converged and ((found.lower < exact) & (exact < plan.upper)).all():
             return Solution(*found[:-1], plan.upper, problem)
         plan = plan._replace(grid=np.vstack([plan.grid, found.theta]))
-    # The lanes nearly always finish a smooth loss alone, and then no solver need be compiled.
-    alone = room[1] is None and is_garch11(problem)
-    if not (alone and (found := search(problem, state, plan, *level, None, None)).finished):
-        found = search(problem, state, plan, *level, *room)
+    found = search(problem, state, plan, *level, *room)
     stalled = problem.has_power and not found.converged and found.loss < math.inf
     if stalled and (plan.lower < plan.upper)[: problem.means].any():  # perhaps on a cusp
         on_cusp = minimise_on_cusps(problem, found.theta, found.lower, plan.upper, state)
