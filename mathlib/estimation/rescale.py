@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from mathlib.basics import Array
-from mathlib.estimation.influence import ON_KINK, log_square_heights
+from mathlib.estimation.influence import log_square_heights
 from mathlib.estimation.specification import Specification
+from mathlib.kernels.losses.deviations import ON_KINK
 from mathlib.kernels.records import Problem, State
 from mathlib.laws import sample_scale
 from mathlib.laws.density import Smoother
