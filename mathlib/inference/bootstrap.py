@@ -19,7 +19,7 @@ from mathlib.kernels.records import GIVEN, new_state
 from mathlib.printing import Printable, Summary
 
 MAX_REPLICATIONS = 1_000_000
-BATCH = 200_000  # errors drawn at a time
+BATCH = 65_536  # errors drawn at a time: few enough to stay in the processor's cache
 NOT_STUDENTISED = (
     "Without a fourth moment these intervals cover too seldom: under t(3) errors, a 90% interval "
     "for α covers about 78% of the time at n = 600. studentise=True mends that."
