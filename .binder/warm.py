@@ -17,6 +17,7 @@ fits += [ml.fit_dar(x, method=method) for method in ("qmle", "qmele", "wlad")]
 fits += [ml.fit_garch(x, p=2, covariance="hac"), ml.fit_dar(x, p=2)]
 fits += [ml.fit_garch(x, method="qmele", mean="constant")]
 fits += [ml.fit_apgarch(x, power=0.3, mean="constant")]  # its optimum is on a cusp
+fits += [ml.fit_garch(x, method="lad", covariance="hac")]
 for fit in fits:
     fit.summary()
     fit.process.simulate(100, rng=1)
