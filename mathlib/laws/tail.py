@@ -58,7 +58,8 @@ def lacks_moment(values: Array, order: float, order_error: float = 0.0) -> bool:
 
     usual = expected(order)
     from_order = expected(order + order_error) / usual - 1 if order_error > 0 else 0.0
-    return bool(tail_estimate(values) * (1 + ndtri(0.9) * math.hypot(k**-0.5, from_order)) < usual)
+    noise = ndtri(0.9) * math.hypot(k**-0.5, from_order)
+    return bool(tail_estimate(_balanced(values)) * (1 + noise) < usual)
 
 
 def seems_to_lack(values: Array, order: float) -> bool:
@@ -68,6 +69,19 @@ def seems_to_lack(values: Array, order: float) -> bool:
     be below `order`, and clearly too low for a law with a quarter more moments than that.
     """
     return tail_estimate(values) < order and lacks_moment(values, 1.25 * order)
+
+
+def _balanced(values: Array) -> Array:
+    """The non-zero values about their median, with each side divided by its own outer twentieth.
+
+    This changes no moment's existence. Without it the largest values of a skewed law all come from
+    its longer side, and from less far out in it, where any tail looks heavier.
+    """
+    values = values[values != 0]
+    low, middle, high = np.quantile(values, [0.05, 0.5, 0.95])
+    if not low < middle < high:
+        return values
+    return (values - middle) / np.where(values > middle, high - middle, middle - low)
 
 
 def _count(values: Array) -> int:
