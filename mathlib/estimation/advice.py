@@ -146,10 +146,11 @@ def _stationarity(fit: Result) -> str | None:
 def _floor(fit: Result) -> str | None:
     if not fit.floor[0]:
         return None
+    better = "lad" if "lad" in fit.spec.model.methods else "qmele"
     return (
         "The largest residuals crowd on the calmest days, so the fitted volatility is too low on "
         f"them. Forecasts raise it to at least {fit.floor[0]:.3g}, on this method's scale, and "
-        "measure the residuals against that. It is better to use method='lad'."
+        f"measure the residuals against that. It is better to use method={better!r}."
     )
 
 

@@ -1,8 +1,8 @@
 """A floor under the volatility of forecasts, for a loss that hardly sees calm days.
 
-LAD of levels weighs each day by its variance. So it can fit a volatility that is a hundred times
-too low on calm days at no cost, and those days then supply enormous residuals. Multiplied by the
-volatility of a turbulent tomorrow, they give an absurd risk.
+LAD of levels weighs each day by its variance, and weighted LAD undoes that only in part. So either
+can fit a volatility that is far too low on calm days at little cost, and those days then supply
+enormous residuals. Multiplied by the volatility of a turbulent tomorrow, they give an absurd risk.
 
 In a true model the size of a residual is independent of the day's volatility, so the largest
 residuals fall on days of every rank. If they crowd on calm days, forecasts use max(σ, floor) in
@@ -18,7 +18,7 @@ import numpy as np
 from mathlib.basics import Array
 
 LARGEST = 20  # one residual in so many counts as large
-SIGNIFICANT = 3.0  # standard errors, which a true model passes once in 700 samples
+SIGNIFICANT = 2.33  # standard errors: a one-sided test at 1%, were the volatility known
 
 
 def log_floor(log_volatility: Array, residuals: Array) -> float:

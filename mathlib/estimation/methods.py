@@ -40,7 +40,6 @@ class Method(NamedTuple):
     law_name: str = "normal"
     parameters: tuple[Parameter, ...] = ()
     starts: tuple[tuple[float, ...], ...] = ((),)  # values of those, which the starts take in turn
-    floored: bool = False  # whether its forecasts may need the floor of floor.py
     weighted: bool = False  # whether each term is divided by the size of the last few returns
 
 
@@ -63,7 +62,7 @@ METHODS = {
     ),
     "lad": Method("LAD of log squares", records.LOG_ABSOLUTE, "median", False, 0, COVARIANCES[:3]),
     "lad-level": Method(
-        "LAD of levels", records.LEVEL_ABSOLUTE, "median", False, 0, COVARIANCES[:3], floored=True
+        "LAD of levels", records.LEVEL_ABSOLUTE, "median", False, 0, COVARIANCES[:3]
     ),
     "wlad": Method(
         "weighted LAD",

@@ -30,6 +30,7 @@ from mathlib.estimation.specification import Specification
 from mathlib.estimation.standardise import Scaled
 from mathlib.estimation.units import Converted, convert
 from mathlib.estimation.zeros import Sample
+from mathlib.kernels.records import LEVEL_ABSOLUTE
 from mathlib.laws import Law, Scale
 from mathlib.laws.density import Smoother
 from mathlib.laws.residuals import Residuals
@@ -351,7 +352,7 @@ class Result:
     @cached_property
     def floor(self) -> tuple[float, Residuals]:
         """The least volatility of a forecast, which is 0 for most, and the errors that it draws."""
-        if self.spec.loss.floored:
+        if self.spec.loss.loss == LEVEL_ABSOLUTE:
             h, u = (row[self._counted] for row in self.solution.path)
             if (least := log_floor(h / 2, u)) > -math.inf:
                 with np.errstate(over="ignore"):

@@ -50,6 +50,7 @@ SERIES: dict[str, Draw] = {
     "no clustering": garch(5, 0.0, 0.0),
     "persistence 1.1": garch(np.inf, 0.6, 0.5),
     "explosive": garch(np.inf, 0.1, 0.95),
+    "double autoregression": lambda rng, n: ml.DAR(0.2, 1.0, 0.4).simulate(n, rng).returns,
     "prices": lambda rng, n: 100 * np.exp(np.cumsum(USUAL(rng, n)) / 100),
     "a mean of one sd": lambda rng, n: USUAL(rng, n) + 1,
     "an outlier": with_outlier,
@@ -121,7 +122,7 @@ WARNINGS: dict[str, tuple[Callable[[Array], Any], str, list[str], list[str]]] = 
     "No fourth moment": (
         advice("qmle"),
         "lack a fourth",
-        ["normal errors", "t(6) errors", "t(5) errors"],
+        ["normal errors", "t(6) errors", "t(5) errors", "skewed errors"],
         ["t(3) errors", "t(2.5) errors"],
     ),
     "No fourth moment, returns": (
@@ -148,6 +149,13 @@ WARNINGS: dict[str, tuple[Callable[[Array], Any], str, list[str], list[str]]] = 
     ),
     "Update in the same units": (updated(1), "same units", ["t(3) errors"], []),
     "Update in fractions": (updated(0.01), "same units", [], ["t(3) errors"]),
+    "Floor, LAD of levels": (advice("lad-level"), "calmest", ["normal errors", "t(5) errors"], []),
+    "Floor, weighted LAD": (
+        lambda x: ml.fit_dar(x, method="wlad").advice,
+        "calmest",
+        ["double autoregression"],
+        [],
+    ),
 }
 
 

@@ -104,24 +104,38 @@ def test_the_francs_volatility_does_not_hang_on_its_jump_of_ten_years_before():
     assert fit.rescaled("variance").conditional_volatility.iloc[-1] < 0.5
 
 
-@pytest.mark.parametrize(("code", "day"), [("HKD", "2009-05-22"), ("ISK", "2019-08-21")])
-def test_residuals_of_calm_days_do_not_blow_up_the_level_loss(code, day):
-    """With no floor these risks are 78 and 143 times the largest move."""
+@pytest.mark.parametrize(
+    ("code", "day", "model", "method"),
+    [
+        ("HKD", "2009-05-22", "apgarch", "lad-level"),
+        ("ISK", "2019-08-21", "apgarch", "lad-level"),
+        ("RON", "2023-01-16", "dar", "wlad"),
+    ],
+)
+def test_residuals_of_calm_days_do_not_blow_up_a_loss_in_levels(code, day, model, method):
+    """With no floor these risks are 78, 143 and 3.3 times the largest move."""
     x, after = euro(code)[:day][-500:], euro(code)[day:][1:2]
-    fit = fitted(x, "apgarch", "lad-level")
+    fit = fitted(x, model, method)
     risk, table = ml.value_at_risk(fit), ml.forecast(fit, 2)
     assert x[-50:].abs().median() < table["volatility"][1] < risk < 3 * x.abs().max()
     assert "calmest days" in " ".join(risk.advice)
     paths = ml.forecast_paths(fit, 1, paths=100_000)
     assert paths.volatility[0, 0] == pytest.approx(table["volatility"][1])
     assert np.mean(paths.returns < -risk) == pytest.approx(0.01, abs=0.003)
-    tested = ml.backtest(pd.concat([x, after]), ml.fit_apgarch, window=500, method="lad-level")
+    estimator = getattr(ml, f"fit_{model}")
+    tested = ml.backtest(pd.concat([x, after]), estimator, window=500, method=method)
     assert tested.table["value_at_risk"].iloc[0] == pytest.approx(risk)
 
 
-def test_a_true_model_seldom_gets_a_floor():
-    process = ml.GARCH(0.05, 0.1, 0.85, ml.StudentT(6))
-    fits = [fitted(process.simulate(500, rng).returns, "garch", "lad-level") for rng in range(60)]
+@pytest.mark.parametrize(
+    ("process", "model", "method"),
+    [
+        (ml.GARCH(0.05, 0.1, 0.85, ml.StudentT(6)), "garch", "lad-level"),
+        (ml.DAR(0.2, 1.0, 0.4, ml.StudentT(6)), "dar", "wlad"),
+    ],
+)
+def test_a_true_model_seldom_gets_a_floor(process, model, method):
+    fits = [fitted(process.simulate(500, rng).returns, model, method) for rng in range(60)]
     assert sum(fit.floor[0] > 0 for fit in fits) <= 6
 
 
