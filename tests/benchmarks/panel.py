@@ -3,7 +3,7 @@
 Run it as ``make bench ONLY=panel``. A window is 500 days with fewer than half zeros. Tomorrow's 1%
 value at risk or volatility is *absurd* if it is over three times the window's largest move, and
 has *collapsed* if it is under a fifth of the median size of the last 50 non-zero moves. It lists
-every such fit, and fails if one gave no warning, or is of GARCH in evenly spaced windows.
+every such fit, and fails if one gave no warning, or is in the default windows.
 tests/estimation/test_untidy.py runs the hardest currencies.
 """
 
@@ -19,7 +19,7 @@ import pandas as pd
 
 import mathlib as ml
 
-WINDOW = 500
+WINDOW, STEP = 500, 125
 METHODS = {
     "garch": ("qmle", "qmele", "t", "lad", "lad-level"),
     "apgarch": ("qmle", "qmele", "t", "lad", "lad-level"),
@@ -84,7 +84,7 @@ def failures(table):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--step", type=int, default=125, help="days between windows; 0 for records")
+    parser.add_argument("--step", type=int, default=STEP, help="days between windows; 0: records")
     parser.add_argument("--models", nargs="+", default=list(METHODS))
     parser.add_argument("--codes", nargs="+", default=list(rates()))
     options = parser.parse_args()
@@ -93,7 +93,7 @@ def main():
     columns = {"high": ["size", "median", "max"], "low": ["median", "min"]}
     print(groups.agg(columns).round(2), failures(table).round(3).to_string(), sep="\n")
     print(f"{time.process_time():.0f} s of processor time")
-    excused = table["warned"] & (table["model"].ne("garch") | (options.step == 0))
+    excused = table["warned"] & (options.step != STEP)
     return int(not excused[failures(table).index].all())
 
 

@@ -1,4 +1,4 @@
-"""Rehearse Binder without building an image: `make binder`. It needs Linux, and ten minutes.
+"""Rehearse Binder without building an image: `make binder`. It needs Linux, and 20 minutes.
 
 A virtual environment is given the Jupyter with which repo2docker starts, and a copy of the
 committed files is installed over it by the steps in .binder/. Then, on one core and with 2 GB of
