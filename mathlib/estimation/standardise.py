@@ -78,15 +78,16 @@ def standardise(
         first_mean = np.array([spec.fixed[parameter.name] for parameter in spec.mean.parameters])
     if spec.known_power is None and spec.holds("intercept"):
         unit = 1.0  # in any other unit the ω to be held would change with the power
-    left_out = int(spec.model.conditioning + spec.skip)
+    left_out, blank = int(spec.model.conditioning + spec.skip), blank_problem(spec)
     problem, sizes, local, unit, typical, least_omega, log_level = kernels.standardise(
         values,
         _centre(values, first_mean, regressors),
-        blank_problem(spec),
+        blank,
         SCALES[method.scale],
         left_out,
         unit,
         spec.initial != "opening",
+        kernels.problem_room(blank, len(values)),
     )
     lags, mean_units = problem.lags, np.ones(len(regressors))
     if len(local) and spec.initial == "sample":

@@ -7,6 +7,7 @@ import sys
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from mathlib.basics import Array
 from mathlib.kernels.compiling import light_kernel
@@ -40,9 +41,26 @@ class Standardised(NamedTuple):
     log_level: float  # the level loss is measured against the exponential of this
 
 
+@register_jitable  # plain Python, which kernels may call too
+def problem_room(blank: Problem, n: int) -> Array:
+    """Room for the rows of a problem with n observations.
+
+    It is made outside `standardise` because NumPy, unlike numba, asks for large pages of memory,
+    which a long series fills several times as fast.
+    """
+    return np.empty((5 + blank.lags + blank.means, blank.lags + n))
+
+
 @light_kernel
 def standardise(
-    values: Array, centre: Array, blank: Problem, scale: int, left_out: int, unit: float, auto: bool
+    values: Array,
+    centre: Array,
+    blank: Problem,
+    scale: int,
+    left_out: int,
+    unit: float,
+    auto: bool,
+    rows: Array,
 ) -> Standardised:
     """Centre and scale a series, start its recursion, and mark the terms that the loss counts.
 
@@ -51,6 +69,7 @@ def standardise(
     starts at the whole sample's size if the series opens near it: from any other level, a fit can
     follow a trend by drifting away from its start with α = 0. But an explosive path opens far
     below its whole size, and must start where it opens. The regressors are left for the caller.
+    The problem is written into `rows`, from `problem_room`.
     """
     n, lags, power = len(values), blank.lags, blank.level_power
     sizes, spare = np.empty(n), np.empty(n)
@@ -65,7 +84,6 @@ def standardise(
     if auto and whole / NEAR < opening and opening / NEAR < whole:
         first = whole
 
-    rows = np.empty((5 + lags + blank.means, lags + n))
     for i in range(len(rows)):
         rows[i].fill(1.0 if 3 <= i < 5 + lags else 0.0)
     y, log_local, target, shrink, weight = rows[0], rows[1], rows[2], rows[3], rows[4]

@@ -136,6 +136,10 @@ def read(
     values, places, kinds = np.empty(n), np.empty(n, np.int64), np.empty(n, np.int64)
     kept, j, sign, spread = 0, 0, side, False
     for t in range(n):
+        if not (zero[t] or gaps[j] or scale == MEDIAN):  # most days, so keep them quick
+            values[kept], places[kept], kinds[kept] = given[t], t, MOVE
+            kept, j = kept + 1, j + 1
+            continue
         b, value, kind = min(j // BLOCK, last), given[t], MOVE
         if zero[t]:
             if gaps[j] or closed[_weekday(weekdays, t)]:

@@ -1,5 +1,7 @@
 """The kernels that may run as plain Python: against NumPy, and against their compiled selves."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -27,7 +29,8 @@ def flat(result):
 
 def both_ways(kernel, *arguments):
     kernel.compile(tuple(map(kernel.typeof_pyval, arguments)))
-    return kernel(*arguments), kernel._interpret(*arguments)
+    copies = copy.deepcopy(arguments)  # a kernel may write its result into an argument
+    return kernel(*arguments), kernel._interpret(*copies)
 
 
 @pytest.mark.parametrize("method", ["qmle", "qmele", "lad", "lad-level"])
@@ -40,9 +43,10 @@ def test_python_and_compiled_code_agree_to_the_last_bit(name, method):
     )
     found = both_ways(zeros.find_zeros, x, zeros.AUTO)
     read = both_ways(zeros.read, x, found[0][0], found[0][2], nowhere, zeros.AUTO, scale)
-    values = read[0].values
+    values, blank = read[0].values, blank_problem(spec)
+    room = standardise.problem_room(blank, len(values))
     posed = both_ways(
-        standardise.standardise, values, np.empty(0), blank_problem(spec), scale, 0, 0.0, True
+        standardise.standardise, values, np.empty(0), blank, scale, 0, 0.0, True, room
     )
     for compiled, plain in (found, read, posed, both_ways(standardise.median_weights, values)):
         np.testing.assert_array_equal(flat(compiled), flat(plain))

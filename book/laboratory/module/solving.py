@@ -23,7 +23,7 @@ from mathlib.kernels.compiling import allocating_kernel
 from mathlib.kernels.records import LOG_ABSOLUTE, SCALES, Problem, State, state_with
 from mathlib.kernels.recursions.run import run_recursion
 from mathlib.kernels.solvers.search import Plan, search
-from mathlib.kernels.standardise import standardise
+from mathlib.kernels.standardise import problem_room, standardise
 from mathlib.models.apgarch import PowerModel
 from mathlib.models.garch import GarchModel
 
@@ -95,7 +95,8 @@ def solve(values: Array, spec: int, power: float, leverage: float) -> Solved:
 
 @allocating_kernel
 def _in_unit(values: Array, spec: int, plan: Plan, unit: float) -> Solved:
-    data = standardise(values, values[:0], _BLANKS[spec], _SCALES[spec], 0, unit, True)
+    rows = problem_room(_BLANKS[spec], len(values))
+    data = standardise(values, values[:0], _BLANKS[spec], _SCALES[spec], 0, unit, True, rows)
     problem, k, n = data.problem, len(plan.lower), len(data.problem.y)
     state = state_with(problem, np.zeros((int(problem.has_power), 3, n)))
     room = np.empty((k, k)), np.empty((k + 5, n))  # for both solvers, so that one search serves all
