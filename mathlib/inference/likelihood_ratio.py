@@ -42,7 +42,8 @@ def empirical_likelihood(values: ArrayLike, mean: ArrayLike = 0.0) -> float:
     if not np.isfinite(z).all():
         raise ValueError("values and mean must be finite; drop the rows with NaN or infinity")
     z /= np.maximum(np.abs(z).max(axis=0), np.finfo(float).tiny)
-    return log_ratio(np.ascontiguousarray(z.T), np.empty((4, len(z))))
+    work, multiplier = np.empty((4, len(z))), np.zeros(z.shape[1])
+    return log_ratio(np.ascontiguousarray(z.T), work, multiplier, math.inf)
 
 
 class Interval(tuple[float, float]):

@@ -13,6 +13,7 @@ from mathlib.kernels.inference.empirical_likelihood import log_ratio
 from mathlib.laws import sample_scale
 
 RESAMPLES = 200
+HIGHEST = 50.0  # a resample's ratio counts for at most this, since it can be infinite
 LONGEST = 20_000  # a longer sample is calibrated as if it had this length
 POOL = 20  # resamples are drawn from a pool of terms this many times as long as the sample
 DEGREES = 1 / np.linspace(0.01, 0.45, 45)  # the Student laws that are fitted to the residuals
@@ -49,7 +50,8 @@ def bartlett_factor(fit: Fit, kappa: float, least_df: float) -> float:
     excess, work = 0.0, np.empty((4, n))
     for _ in range(RESAMPLES):
         drawn = rng.integers(len(psi), size=n)
-        excess += min(log_ratio(psi[drawn][None], work), 50.0) - clipped[drawn].sum() ** 2 / n
+        ratio = min(log_ratio(psi[drawn][None], work, np.zeros(1), HIGHEST), HIGHEST)
+        excess += ratio - clipped[drawn].sum() ** 2 / n
     return max(1 + excess / RESAMPLES, 1.0)
 
 

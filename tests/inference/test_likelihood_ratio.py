@@ -10,6 +10,7 @@ from statsmodels.emplike.descriptive import DescStat
 
 import mathlib as ml
 from mathlib.inference.likelihood_ratio import ACCURACY, Interval, low_set
+from mathlib.kernels.inference.empirical_likelihood import log_ratio
 
 pytestmark = pytest.mark.filterwarnings("ignore:DescStat.*plain tuple:FutureWarning")
 
@@ -27,6 +28,16 @@ def test_it_agrees_with_statsmodels_for_a_vector(columns):
     x = np.random.default_rng(2).standard_t(4, size=(150, columns))
     mean = np.linspace(-0.2, 0.3, columns)
     assert ml.empirical_likelihood(x, mean) == pytest.approx(DescStat(x).mv_test_mean(mean)[0])
+
+
+@pytest.mark.parametrize("start", [(0.0, 0.0), (0.2, 0.1), (-3.0, 40.0), (math.nan, math.inf)])
+def test_any_start_gives_the_ratio_or_a_bound_above_the_ceiling(start):
+    x = np.random.default_rng(2).standard_t(4, size=(150, 2)) + (0.5, 0.3)
+    z, work, exact = x.T.copy(), np.empty((4, 150)), DescStat(x).mv_test_mean(np.zeros(2))[0]
+    multiplier = np.array(start)
+    assert log_ratio(z, work, multiplier, 1.01 * exact) == pytest.approx(exact)
+    assert z @ (1 / (1 + multiplier @ z)) == pytest.approx([0, 0], abs=1e-3)
+    assert exact / 10 < log_ratio(z, work, np.array(start), exact / 10) < exact
 
 
 @pytest.mark.parametrize("chance", [1e-9, 0.01, 0.3, 0.6, 1 - 1e-9])

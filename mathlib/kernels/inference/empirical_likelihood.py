@@ -31,21 +31,40 @@ def _objective(tilt: Array, change: Array, length: float) -> float:
     return total
 
 
+@summing_kernel
+def _combine(z: Array, coefficients: Array, out: Array) -> None:
+    """Write coefficientsᵀzₜ for each t."""
+    for t in range(len(out)):
+        out[t] = 0.0
+    for i in range(len(z)):
+        along = coefficients[i]
+        for t in range(len(out)):
+            out[t] += along * z[i, t]
+
+
 @allocating_kernel
-def log_ratio(z: Array, work: Array) -> float:
+def log_ratio(z: Array, work: Array, multiplier: Array, ceiling: float) -> float:
     """−2 log of the ratio, for `z` with a column for each observation; `work` is four rows.
 
     It is infinite unless zero is inside the convex hull of the columns. That is certain once
     every λᵀzₜ is at least zero, and is also the verdict if Newton's method fails to reach weights
     that sum to 1, as on the edge of the hull. The squares of `z` must be finite.
+
+    The search starts from the λ in `multiplier`, unless zero is better, and leaves its own there.
+    Every λ gives a lower bound, so once that passes `ceiling` the bound is returned as it is.
     """
     k, n = z.shape
     tilt, change, d_log, d2_log = work[0], work[1], work[2], work[3]
     step, held, matrix, factor = np.empty(k), np.empty(k), np.empty((k, k)), np.empty((k, k))
-    for t in range(n):
-        tilt[t] = 0.0
-    value = 0.0
+    _combine(z, multiplier, tilt)
+    value = _objective(tilt, tilt, 0.0)
+    if not value >= 0:
+        value = 0.0
+        multiplier.fill(0.0)
+        tilt.fill(0.0)
     for _ in range(MAX_STEPS):
+        if 2 * value > ceiling:
+            return 2 * value
         for t in range(n):
             inverse = 1 / max(1 + tilt[t], 1 / n)
             d_log[t], d2_log[t] = inverse * (1 - min(n * (1 + tilt[t]) - 1, 0.0)), inverse * inverse
@@ -62,12 +81,7 @@ def log_ratio(z: Array, work: Array) -> float:
             weights = n - dot(d_log, tilt)  # n Σ pₜ
             return 2 * value + promised if abs(weights - n) < 1e-3 * n**0.5 else math.inf
         backward(factor, step)
-        for t in range(n):
-            change[t] = 0.0
-        for i in range(k):
-            along = step[i]
-            for t in range(n):
-                change[t] += along * z[i, t]
+        _combine(z, step, change)
         length = 1.0
         new = _objective(tilt, change, length)
         while not new >= value * (1 - 1e-13):
@@ -76,6 +90,8 @@ def log_ratio(z: Array, work: Array) -> float:
             if length < 1e-15:
                 return math.inf
         value, below = new, 0
+        for i in range(k):
+            multiplier[i] += length * step[i]
         for t in range(n):
             tilt[t] += length * change[t]
             below += tilt[t] < 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,19 +59,27 @@ def write_equations(
         tail[t] = weight[t] * (exp(min(kappa / 2 * log(square), 300.0)) - 1)
 
 
-@kernel
-def _ratio_at(
-    problem: Problem,
-    start: Array,
-    free: Places,
-    kappa: float,
-    smooth: bool,
-    state: State,
-    point: Array,
-    theta: Array,
-    z: Array,
-) -> float:
-    """The ratio at `start` moved by `point`: in the mean, log ω, log α and the log odds of β."""
+class Surface(NamedTuple):
+    """The ratio as a function of θ, with room to work it out."""
+
+    problem: Problem
+    start: Array
+    free: Places
+    kappa: float
+    smooth: bool
+    state: State
+    theta: Array  # the last point tried
+    z: Array  # its equations
+    multiplier: Array  # the λ of the last point accepted, from which the next solve starts
+
+
+@allocating_kernel
+def _ratio_at(surface: Surface, point: Array, ceiling: float) -> float:
+    """The ratio at the start moved by `point`: in the mean, log ω, log α and the log odds of β.
+
+    Above `ceiling` it may be only a lower bound, which is enough to reject the point.
+    """
+    problem, start, free, kappa, smooth, state, theta, z, last = surface
     for row in range(len(free)):
         i, factor = free[row], np.exp(point[row])
         if i < problem.means:
@@ -80,7 +89,11 @@ def _ratio_at(
         else:
             theta[i] = start[i] * factor / (1 + start[i] * (factor - 1))
     write_equations(problem, theta, free, kappa, smooth, state, z)
-    return log_ratio(z, state.work[:4])
+    multiplier = last.copy()
+    ratio = log_ratio(z, state.work[:4], multiplier, ceiling)
+    for i in range(len(last) if ratio < ceiling else 0):
+        last[i] = multiplier[i]
+    return ratio
 
 
 @allocating_kernel
@@ -98,14 +111,13 @@ def profile(
     Unless `smooth`, LAD's surface jumps whenever a residual crosses ±1, so gradients are no guide.
     """
     k = len(free)
-    start, z = np.empty(len(theta)), np.empty((k + 1, len(problem.y)))
-    for i in range(len(theta)):
-        start[i] = theta[i]
+    z = np.empty((k + 1, len(problem.y)))
+    surface = Surface(problem, theta.copy(), free, kappa, smooth, state, theta, z, np.zeros(k + 1))
     points, values = np.zeros((k + 3, k)), np.empty(k + 1)  # the last two points are trials
     for j in range(k + 1):
         if j:
             points[j, j - 1] = STEP
-        values[j] = _ratio_at(problem, start, free, kappa, smooth, state, points[j], theta, z)
+        values[j] = _ratio_at(surface, points[j], math.inf)
         if evaluations <= 1 or k == 0:
             return values[0]
     used = k + 1
@@ -123,15 +135,12 @@ def profile(
         if used >= evaluations or span < TOLERANCE or values[0] == math.inf:
             break
         _reflect(points, 1.0, k + 1)
-        value, chosen = (
-            _ratio_at(problem, start, free, kappa, smooth, state, points[k + 1], theta, z),
-            k + 1,
-        )
+        value, chosen = _ratio_at(surface, points[k + 1], values[k]), k + 1
         used += 1
         if not values[0] <= value < values[k - 1]:  # expand, or contract outside or inside
             reach = 2.0 if value < values[0] else 0.5 if value < values[k] else -0.5
             _reflect(points, reach, k + 2)
-            other = _ratio_at(problem, start, free, kappa, smooth, state, points[k + 2], theta, z)
+            other = _ratio_at(surface, points[k + 2], min(value, values[k]))
             used += 1
             if other < min(value, values[k]):
                 value, chosen = other, k + 2
@@ -145,9 +154,9 @@ def profile(
         for j in range(1, k + 1):  # shrink towards the best
             for i in range(k):
                 points[j, i] = (points[j, i] + points[0, i]) / 2
-            values[j] = _ratio_at(problem, start, free, kappa, smooth, state, points[j], theta, z)
+            values[j] = _ratio_at(surface, points[j], math.inf)
         used += k
-    return _ratio_at(problem, start, free, kappa, smooth, state, points[0], theta, z)
+    return _ratio_at(surface, points[0], math.inf)
 
 
 @kernel
