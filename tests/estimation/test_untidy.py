@@ -95,6 +95,14 @@ def test_the_koruna_after_its_floor():
     assert table["volatility"].max() < x.abs().max()
 
 
+def test_the_kronas_ten_day_shortfall_says_that_it_moves_with_the_seed():
+    fit = ml.fit_garch(euro("ISK"), method="t")
+    risks = [ml.expected_shortfall(fit, 0.01, 10, rng=seed) for seed in range(10)]
+    assert all("Monte Carlo" in " ".join(risk.advice) for risk in risks)
+    stated = np.sqrt(np.mean([risk.monte_carlo_error**2 for risk in risks]))
+    assert 0.5 < np.std(risks, ddof=1) / stated < 2
+
+
 def test_the_francs_volatility_does_not_hang_on_its_jump_of_ten_years_before():
     x = euro("CHF")
     for method in ("qmele", "t", "lad"):
