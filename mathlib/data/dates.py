@@ -42,9 +42,10 @@ _FILLERS = re.compile(
     r"|\(\D{1,3}\)|(星期|周).|.(曜日|요일)"
 )
 _HALF = re.compile(r"(?<![a-z])(?:a\.?m\b\.?|(p)\.?m\b\.?)|上午|午前|오전|(下午|午後|오후)")
-_ZONE = r" *(?:z|[a-z]{2,3}t|utc)? ?(?:(?P<sign>[-+])(?P<Z>00):?(?P<z>00)?)?$"
+_ZONE = r" *(?:z|[a-z]{2,3}t|utc|[a-z]+/[a-z_]+)? ?(?:(?P<sign>[-+])(?P<Z>00):?(?P<z>00)?)?$"
 _CLOCK = re.compile(
-    rf"(?P<H>00?)[:時时시] ?(?P<M>00)(?:[:分분] ?(?P<S>00)(?:[.,](?P<f>0+))?)?[分분秒초]?{_ZONE}"
+    r"(?<!0)(?P<H>00?)[:時时시] ?(?P<M>00)"
+    rf"(?:[:分분] ?(?P<S>00)(?:[.,](?P<f>0+))?)?[分분秒초]?{_ZONE}"
 )
 _BARE_CLOCK = re.compile(rf"(?<=[ t_])(?P<H>00?)(?P<M>00)(?:(?P<S>00)\.?(?P<f>0{{3,}})?)?{_ZONE}")
 _COMPACT = re.compile(r"(1[6-9]|20)\d\d(0\d|1[012])[0-3]\d(([01]\d|2[0-4])([0-5]\d){1,2})?")
@@ -84,7 +85,7 @@ def _spelling(shape: bytes, year_first: bool = False) -> Spelling | None:
     if whole := _day(text, year_first):
         return whole
     clock = _CLOCK.search(text) or _BARE_CLOCK.search(text)
-    if not clock or not (day := _day(re.sub("[t_]$", "", text[: clock.start()]), year_first)):
+    if not clock or not (day := _day(re.sub("[t_:]$", "", text[: clock.start()]), year_first)):
         return None
     roles = day.roles + "".join(role * len(clock[role] or "") for role in "HMSfZz")
     afternoon = any(half.groups()) if half else None
@@ -274,6 +275,8 @@ def _calendar(codes: Integers, order: str) -> tuple[Any, list[str]]:
     notes, now = [], date.today().year
     if 100 <= year.max() < 200:
         year, notes = year + 1911, ["years of the Republic of China"]
+    elif 2500 <= year.min() <= year.max() <= now + 543:
+        year, notes = year - 543, ["years of the Thai calendar"]
     elif year.min() < 100:
         year = np.where(year < 100, now - (now - year) % 100, year)
         notes = ["two-digit years taken to be in the last hundred"]

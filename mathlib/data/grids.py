@@ -139,10 +139,8 @@ class Text:
         self.form = f"{form}, " + (f"separated by {between}" if self.delimiter else "one column")
 
     def _find_columns(self, delimiter: str | None, decimal: str | None) -> None:
-        sample = (
-            self._lines(at, at + 1).decode()
-            for at in sampled(np.arange(1, self.length + 1, dtype=np.int32))
-        )
+        places = sampled(np.arange(1, self.length + 1, dtype=np.int32))
+        sample = (self._lines(at, at + 1).decode() for at in places)
         lines = [line.strip(" \n") for line in sample if line.strip()]
         few = lines[:: len(lines) // 60 + 1]
         self.delimiter = _delimiter(lines, few, decimal) if delimiter is None else delimiter
@@ -159,7 +157,11 @@ class Text:
 
     def row(self, at: int) -> list[str]:
         """The cells of a row."""
-        row = _split(self._lines(at, at + 1)[:-1].decode(), self.delimiter)
+        row = _split(line := self._lines(at, at + 1)[:-1].decode(), self.delimiter)
+        if self.delimiter == " " and len(row) > self.width:  # headings such as "Lo 30  Med 40"
+            names = re.split(r"\s{2,}", line.strip())
+            if max(self.width - 1, 2) <= len(names) <= self.width and not any(map(is_datum, names)):
+                return names
         if self.padded and (len(row) != self.width or "" in row[: self.filled]):
             cells = [part for cell in row for part in run_together(cell) or [cell] if part]
             if len(cells) == self.filled:
@@ -173,11 +175,9 @@ class Text:
         cells with the decimal `mark`, or as whole numbers if the mark is not known.
         """
         between = (self.delimiter if self.delimiter.isascii() else "") or "\x1f"
-        text, labels = (
-            self._lines(rows.start, rows.stop),
-            labels + [self.width] * bool(self.delimiter),
-        )
+        text = self._lines(rows.start, rows.stop)
         if self.delimiter:
+            labels = [*labels, self.width]
             text = text.replace(self.delimiter.encode(), between.encode())
             text = text.replace(b"\n", f"{between}{_END}\n".encode())
         wanted, frame = sorted({*labels, *numbers}), pd.DataFrame()
@@ -254,13 +254,12 @@ def _delimiter(lines: list[str], few: list[str], decimal: str | None) -> str:
     """The first delimiter that splits a fair share of a `few` lines into numbers or dates."""
 
     def score(delimiter: str) -> int:
-        rows = (
-            _split(line[:10_000], delimiter)
-            for line in few
-            if delimiter in line.replace("\t", "\t ")
-        )
+        having = (line for line in few if delimiter in line.replace("\t", "\t "))
+        rows = (_split(line[:10_000], delimiter) for line in having)
         return sum(any(map(is_datum, row)) for row in rows if len(row) > 1 or not delimiter)
 
+    if re.search(r'(?m)^"\d+" [-\d]|^1 +\S+\n2 +\S+\n3 ', "\n".join(lines[:5])):
+        return " "  # the rows are numbered, so 1 101.5 is not a thousand and more
     scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
     chosen = next(mark for mark in scores if scores[mark] >= max(scores.values()) / 2)
     if scores[""] == max(scores.values()) and chosen != ",":

@@ -15,10 +15,9 @@ def plain(text: str) -> str:
 
 def words(label: str) -> str:
     """The words of a heading, so that "Adj Close", "adj_close" and "AdjClose" are alike."""
-    apart = re.sub(
-        r"(?<=[a-z])(?=[A-Z][a-z])|(?i:(?<=adj)|(?<=adjusted)|(?<=prev))(?=[cC])", " ", label
-    )
-    return " ".join(re.findall(r"[^\W\d_]+|%", plain(apart)))
+    apart = plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", label))
+    apart = re.sub(r"(adj|adjusted|prev)(?=c)|close(?=adj|unadj)", r"\g<0> ", apart)
+    return " ".join(re.findall(r"[^\W\d_]+|%", apart))
 
 
 def _any_of(*lines: str) -> re.Pattern[str]:
@@ -34,9 +33,11 @@ TIME = _any_of("time hhmm* zeit uhrzeit heure hora ora czas время 时间 �
 ADJUSTED = _any_of(
     "adj adjusted bereinigt* ajust* aggiustat* rettificat* скорр* 調整 调整 复权 復權 還原 수정"
 )
+UNADJUSTED = _any_of(r"unadj* (un|non|not)\sad?just* unbereinigt* 不复权 未复权 調整前")
 CLOSE = _any_of(
     "close closing schluss schlusskurs clôture cierre chiusura fechamento fecho slot slotkoers",
     "zamknięcie kapanış stängning* slutkurs sluttkurs lukkekurs закр* 終値 收盘 收盤 종가",
+    "clot prccd prccm",
 )
 LAST = _any_of("last zuletzt letzter dernier último ostatnio şimdi senaste laatste")
 PRICE = _any_of(
@@ -46,7 +47,7 @@ PRICE = _any_of(
 RETURN = _any_of(
     "return returns ret rtn rendite rendement rendimiento доходность 收益率 収益率 수익률"
 )
-VOLUME = _any_of("volume* vol wolumen umsatz hacim объ* 出来高 成交量 거래량")
+VOLUME = _any_of("volume* vol qty quantity wolumen umsatz hacim объ* 出来高 成交量 거래량")
 NOT_THE_CLOSE = _any_of(
     "size time date year week change chg pct percent % prev previous prior pre yesterday",
     "open opening high low bid ask max min vortag* eröffnung* hoch tief veille précédent* ouv*",
@@ -66,5 +67,5 @@ PARTS = {
     "minute": _any_of("mi min minute"),
     "second": _any_of("s ss sec second"),
 }
-TICKER = _any_of("ticker symbol isin")
+TICKER = _any_of("ticker symbol isin permno")
 TOTAL = _any_of("total totals sum mean average median min max count")

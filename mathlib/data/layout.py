@@ -89,7 +89,7 @@ class Table:
             timed = all(CLOCK.fullmatch(cell(one, self.date + 1)) for one in rows)
             return [*row[: self.date + 1], *[""] * timed, *row[self.date + 1 :]]
         # R writes no heading over its row names. But 1,010.5 without quotes is also a cell more.
-        pairs = ([f"{cell(one, at)},{cell(one, at + 1)}" for one in rows] for at in range(1, usual))
+        pairs = ([",".join(one[at : at + 2]) for one in rows] for at in range(1, usual - 1))
         broken = not known and any(all(map(number, pair)) for pair in pairs)
         names = self.date is not None or 0 not in self.numeric or is_counter(self.filled[0])
         return ["", *row] if names and not broken else row
@@ -114,7 +114,7 @@ class Table:
 
     @cached_property
     def _words(self) -> list[list[str]]:
-        return [list(map(words, self.labels(at))) for at in range(self.width)]
+        return [[*filter(None, map(words, self.labels(at)))] or [""] for at in range(self.width)]
 
     def name(self, column: int) -> str:
         """What to call a column."""
@@ -141,6 +141,12 @@ class Table:
 
     def parts(self, *names: str) -> list[int]:
         """The columns of these parts of a date or time, if the table has at least the first two."""
+        if not self.header and "year" in names and self.width > 3:  # only one order may fit
+            rows, fits = _few(list(self.body.values())), []
+            for order in ([0, 1, 2], [2, 0, 1], [2, 1, 0]):
+                days = ("".join(cell(row, at).zfill(2) for at in order) for row in rows)
+                fits += [order] * all(day.isdigit() and written(day) for day in days)
+            return fits[0] if len(fits) == 1 else []
         found: list[int] = []
         for name in names:
             columns = (
@@ -179,9 +185,7 @@ def is_quote(row: list[str], date: int | None) -> bool:
 
 def is_counter(cells: list[str]) -> bool:
     """Whether a column only numbers the rows, from 0 or 1."""
-    return any(
-        cells[:100] == [str(at + start) for at in range(len(cells[:100]))] for start in (0, 1)
-    )
+    return any(all(text == str(at) for at, text in enumerate(cells[:100], n)) for n in (0, 1))
 
 
 def _is_calendar(cells: list[str]) -> bool:
@@ -217,12 +221,8 @@ def find_table(rows: Rows, date_column: Any, is_date: IsDate = written) -> Table
             f"{[text[:40] for text in rows[max(rows)][:5]]}. If it should, check delimiter= and "
             "encoding=, or save the workbook again so that it holds the values of its formulas"
         )
-    runs = [
-        list(run)
-        for data, run in groupby(rows.values(), lambda row: any(map(is_datum, row)))
-        if data
-    ]
-    core = max(runs, key=len)
+    runs = groupby(rows.values(), lambda row: any(map(is_datum, row)))
+    core = max((list(run) for data, run in runs if data), key=len)
     core = core if len(core) >= 10 else list(rows.values())
     found = date_columns(core, is_date)
     table = _cut(rows, found[0] if found else None, is_date)
@@ -294,26 +294,17 @@ def choose_column(table: Table, column: Any, prices: bool) -> tuple[int, str]:
             "Put quotation marks round any heading that contains the delimiter"
         )
     stamp = [] if table.date is None else sum(table.stamp(table.date), [])
-    among = [
-        at
-        for at in (range(table.width) if column is None else table.named(column))
-        if at not in stamp
-    ]
+    named = range(table.width) if column is None else table.named(column)
+    among = [at for at in named if at not in stamp]
     if column is not None and len(among) == 1:
         return among[0], "as asked"
     numeric = [at for at in table.numeric if at not in stamp]
     if column is not None and not among:
         raise ValueError(f"unknown column {column!r}; choose one of {table.listing(numeric)}")
     among = [at for at in among if table.filled[at]]
-    numeric = [at for at in numeric if at in among]
-    numeric = [
-        at
-        for at, cells in enumerate(table.filled)
-        if at in numeric
-        and len(set(cells)) > 1
-        and not is_counter(cells)
-        and not _is_calendar(_few(cells))
-    ] or numeric
+    cells = {at: table.filled[at] for at in numeric if at in among}
+    varying = [at for at in cells if len(set(cells[at])) > 1 and not is_counter(cells[at])]
+    numeric = [at for at in varying if not _is_calendar(_few(cells[at]))] or list(cells)
     other = [means.NOT_THE_CLOSE, means.VOLUME, means.RETURN]
 
     def headed(*patterns: re.Pattern[str], unless: Any = other) -> list[int]:
@@ -321,12 +312,13 @@ def choose_column(table: Table, column: Any, prices: bool) -> tuple[int, str]:
 
     if prices:
         kinds = (means.CLOSE, means.LAST, means.PRICE)
-        adjusted = sorted({at for kind in kinds for at in headed(means.ADJUSTED, kind)})
-        adjusted = adjusted or headed(re.compile("adjusted"))
-        close = [at for at in headed(means.CLOSE) or headed(means.LAST) if at not in adjusted]
+        raw = [*other, means.UNADJUSTED]
+        adjusted = sorted({at for kind in kinds for at in headed(means.ADJUSTED, kind, unless=raw)})
+        adjusted = adjusted or headed(re.compile("adjusted"), unless=raw)
+        close = headed(means.CLOSE, unless=raw) or headed(means.CLOSE) or headed(means.LAST)
+        close = [at for at in close if at not in adjusted]
         priced = headed(means.PRICE)
-        unknown = headed(unless=[*other, means.SIZE])
-        rest = [at for at in numeric if at in priced + unknown or not table.labels(at)]
+        rest = sorted({*priced, *headed(unless=[*other, means.SIZE])} & {*numeric})
         # The volume is no price, and the open must not stand in for a close that is empty.
         lost = any(means.CLOSE.search(words(text)) for row in table.header for text in row)
         alone = len(numeric) == 1 and (
@@ -345,7 +337,8 @@ def choose_column(table: Table, column: Any, prices: bool) -> tuple[int, str]:
     reason = next((reason for reason, found in choices.items() if found), "")
     if len(found := choices.get(reason) or numeric or among) == 1 and reason:
         return found[0], reason
-    likely = table.listing(_likely_close(table, found) if prices and not reason else [])
+    # The open and the close behave alike, so only custom tells them apart, and headings outrank it.
+    likely = table.listing(_likely_close(table, found) if prices and not table.header else [])
     raise ValueError(
         f"it is not clear which column holds the {'prices' if prices else 'returns'}. Give column= "
         f"one of {table.listing(found)}"

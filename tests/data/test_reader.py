@@ -155,6 +155,18 @@ Datum;Eröffnung;Schlusskurs
     "Turkish": "Tarih;Açılış;Kapanış\n12.01.2024;1;998,5\n16.01.2024;5;1010,25\n17.01.2024;2;1004",
     "a cell of two lines": 'Date,"Adj\nClose",Note\n2024-01-12,998.5,"a\nb"\n'
     '2024-01-16,1010.25,5" disk\n2024-01-17,1004,',
+    "R's times without quotes": '"Index" "Close" "Volume"\n2024-01-12 16:00:00 998.5 5\n'
+    "2024-01-16 16:00:00 1010.25 7\n2024-01-17 16:00:00 1004 6",
+    "headings with spaces over spaces": "          Adj Close  Lo 30\n20240112  998.5  1\n"
+    "20240116  1010.25  5\n20240117  1004  2",
+    "a row of units": "Date,Price,Volume\n,$,-\n2024-01-12,998.5,1\n2024-01-16,1010.25,5\n"
+    "2024-01-17,1004,2",
+    "year, month and day without headings": "2024 01 12 998.5\n2024 01 16 1010.25\n2024 01 17 1004",
+    "month, day and year without headings": "1 17 2024 1004\n1 16 2024 1010.25\n1 12 2024 998.5",
+    "SAS": "t,x\n12JAN2024:16:00,998.5\n16JAN2024:16:00:00,1010.25\n17JAN2024:09:30,1004",
+    "a named zone": "t,x\n20240112 16:00:00 US/Eastern,998.5\n20240116 16:00:00 US/Eastern,1010.25"
+    "\n20240117 16:00:00 America/New_York,1004",
+    "Thai years": "Date,Close\n12/01/2567,998.5\n16/01/2567,1010.25\n17/01/2567,1004",
     "dividends beneath": "Date,Close\n2024-01-12,998.5\n2024-01-16,1010.25\n2024-01-17,1004\n\n"
     "Ex-date,Dividend,Split\n2024-01-16,0.25,1",
     "a second asset beneath": "AA\nDate,Close\n12/01/2024,998.5\n16/01/2024,1010.25\n"
@@ -169,6 +181,30 @@ Datum;Eröffnung;Schlusskurs
 def test_every_layout_gives_the_same_series_however_it_falls_into_blocks(name, block, monkeypatch):
     monkeypatch.setattr(grids, "BLOCK", block)
     check(read(LAYOUTS[name]))
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Unadjusted Close,Close,Open",
+        "Non-adjusted close,Close,Open",
+        "Open,Unadjusted Close,High",
+        "close,closeadj,closeunadj",
+        "收盘价(不复权),收盘价(后复权),成交量",
+        "prcod,prccd,prchd",
+        "ouv,clot,vol",
+        "Last Qty,Price,Volume",
+    ],
+)
+def test_the_right_heading_is_the_middle_one(headings):
+    rows = "\n2024-01-12,1,998.5,7\n2024-01-16,5,1010.25,3\n2024-01-17,2,1004,4"
+    check(read(f"Date,{headings}{rows}"))
+
+
+@pytest.mark.parametrize("name", ['"{}"', "{}"])
+def test_the_number_of_a_row_is_not_the_thousands_of_its_price(name):
+    rows = [f"{name.format(at)} {price / 2}" for at, price in enumerate(PRICES, 1)]
+    check(read("\n".join([name.format("x"), *rows])), dated=False)
 
 
 @pytest.mark.parametrize(

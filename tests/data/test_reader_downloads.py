@@ -153,6 +153,12 @@ def test_no_column_is_suggested_without_a_reason_and_times_are_never_offered():
     assert "column 5" in offered and not {"column 1", "column 7"} & set(offered)
 
 
+def test_the_last_of_four_prices_is_not_suggested_against_its_heading():
+    with pytest.raises(ValueError, match="which column") as refusal:
+        read(days("11,13,9,10", "12,14,9,11", "10,13,8,12", header="Date,c,h,l,o"))
+    assert not suggestions(str(refusal.value))
+
+
 def test_a_list_of_rows_is_whole_or_is_not_given():
     dates = pd.bdate_range("2020-01-01", periods=400).astype(str)
     rows = [f"{day},{100 + at / 10}" for at, day in enumerate(dates)]

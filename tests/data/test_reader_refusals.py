@@ -181,9 +181,10 @@ def test_a_code_for_a_missing_value_can_be_given_as_a_number():
     assert read("r|1.5|-99.990|2.5", kind="log-percent", missing=[-99.99]).tolist() == [1.5, 2.5]
 
 
-def test_a_change_of_ticker_raises_a_doubt():
+@pytest.mark.parametrize("heading", ["Symbol", "PERMNO"])
+def test_a_change_of_ticker_raises_a_doubt(heading):
     with pytest.warns(ml.DataWarning, match="'AA'.*'BB'.*row 4"):
-        read(dated("12,AA,10", "15,AA,11", "16,BB,12", header="Date,Symbol,Close"))
+        read(dated("12,AA,10", "15,AA,11", "16,BB,12", header=f"Date,{heading},Close"))
 
 
 def test_a_currency_on_both_sides_of_a_price_is_read_and_is_no_return():
