@@ -147,7 +147,8 @@ def test_the_tests_see_the_shocks_and_not_the_signs_of_the_series():
     fit = fitted()
     assert ml.criterion_test(fit, {"phi[1]": 0}).pvalue < 1e-6 < ml.wald_test(fit, TRUTH).pvalue
     assert ml.compare([fit, fitted(ar=0)]).index[:4].tolist() == list(TRUTH.index)
-    tail = ml.tail_index(fitted(method="lad"))
+    with pytest.warns(ml.TailWarning, match="moment"):  # rightly, since t(5) has fewer than 2κ
+        tail = ml.tail_index(fitted(method="lad"))
     assert abs(tail.estimate - PROCESS.tail_index()) < 4 * tail.std_err
     assert ml.diagnose(fit).portmanteau["pvalue"].min() > 0.01 and ml.plot_fit(fit).axes
 

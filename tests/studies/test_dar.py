@@ -47,7 +47,7 @@ def beyond_a_tenth(ours, printed):
 
 def test_the_tables_are_at_full_size_and_in_the_printed_order():
     assert list(dict.fromkeys(key[:3] for key in OURS.index)) == list(TABLES)
-    assert (len(OURS), len(SOUND), OURS["failed"].sum(), OURS["no AD"].sum()) == (108, 100, 0, 4)
+    assert (len(OURS), len(SOUND), OURS["failed"].sum(), OURS["no AD"].sum()) == (108, 100, 0, 0)
     np.testing.assert_allclose(OURS["bias se"], OURS["SD"] / math.sqrt(1000), rtol=1e-3)
     np.testing.assert_allclose(OURS[["printed bias", "printed SD", "printed AD"]], PRINTED)
 

@@ -93,7 +93,8 @@ def test_the_hong_kong_dollar_has_the_profiles_and_tails_of_the_figures():
     lad, qmle = (table("hkd-profile", f"method == '{method}'") for method in ("LAD", "QMLE"))
     assert (abs(lad[["κ", "lowest at"]] - 1.8) < 0.1).all(axis=None)
     assert (abs(lad["95% from"] - 1) < 0.2).all() and lad["95% to"].between(2.5, 3).all()
-    assert (lad["errors' index"] < lad["needed"]).all() and not lad["doubted"].any()
+    assert (lad["errors' index"] < lad["needed"]).all() and qmle["doubted"].all()
+    assert lad["initial"][lad["doubted"]].tolist() == ["zero"]  # as the page says
     first = lad.iloc[0]  # as Chapters 12 and 13 quote it
     assert first[["κ", "κ se", "95% from", "95% to"]].astype(float).round(1).tolist() == [
         1.8,
@@ -145,9 +146,6 @@ def test_calibration_moves_each_method_towards_its_level_at_a_small_cost_in_powe
 
 def test_each_warning_is_rare_on_sound_samples_and_usual_on_long_unsound_ones():
     sound = table("warnings", "theory")
-    unlike_student = sound["law"].isin(["Laplace", "skewed"])  # the page reports this excess
-    assert 0.14 < sound["moments"][unlike_student].max() < 0.2
-    sound = sound[~unlike_student]
     allowed = 0.1 + 2 * 0.3 / 200**0.5  # two Monte Carlo errors above one in ten
     assert (sound[["root", "moments", "symmetry", "index"]] < allowed).all(axis=None)
     unsound = {
