@@ -19,11 +19,11 @@ back:
 # of a frame stays at its start. A figure that is not listed has its frames chosen by rule.
 frames:
   returns-hill-slider: [{}, {df: 8}, {df: 8, seed: 1}, {df: 1000}]
-  returns-window-slider: [{}, {window: 250}, {series: hkdusd}]
+  returns-window-slider: [{}, {window: 250}, {series: HK dollar}]
   garch-start-slider: [{}, {beta: 0.76}, {beta: 0.76, seed: 1}, {beta: 0.8}]
   garch-sliders: [{}, {alpha: 0.75}, {alpha: 0.9}, {alpha: 0.15, beta: 0.9}]
   losses-targets-slider: [{}, {df: 2.4}]
-  losses-slider: [{}, {method: qmele}, {method: lad}]
+  losses-slider: [{}, {method: QMELE}, {method: LAD}]
   proof-kit-microscope: [{}, {n: 1601}, {n: 12801}]
   proof-kit-sliders: [{n: 100}, {n: 1600}, {df: 5, n: 1600}]
   explosive-slider: [{}, {beta: 0.75}, {beta: 0.6}]
