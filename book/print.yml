@@ -44,7 +44,7 @@ frames:
   tail-sliders: [{nu: 30, n: 500}, {nu: 30, n: 8000}, {nu: 3, n: 8000}]
   likelihood-mean: [{mu: 0.6}, {}]
   likelihood-sliders: [{beta: 0.65}, {beta: 0.78}, {beta: 0.78, n: 250}, {beta: 0.65, seed: 1}]
-  own-forecast-slider: [{}, {year: 2013}, {method: lad}]
+  own-forecast-slider: [{}, {year: 2013}, {method: LAD}]
 
 # Subjects. A value is the regular expression to look for, if that is not the subject itself, or
 # "see" and another subject. Case is ignored, a match may end within a word, and > makes a subentry.
