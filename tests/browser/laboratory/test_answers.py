@@ -25,7 +25,7 @@ def test_crash_a_market(call):
         pairs = zip(before, after, strict=True)
         return [np.nanmedian(np.abs(b["volatility"] / a["volatility"] - 1)) for a, b in pairs]
 
-    orders = []
+    orders, alphas = [], []
     for seed in range(6, 0, -1):
         x = call("garch_sample", omega=0.05, alpha=0.1, beta=0.85, df=6, n=1000, seed=seed)[
             "returns"
@@ -33,6 +33,8 @@ def test_crash_a_market(call):
         days, clean = np.arange(1, 1001), fits(x)
         crashed = fits(np.where(days == 500, -30, x))
         orders.append(tuple(np.argsort(moved(clean, crashed))))
+        alphas += [fit["alpha"] for fit in crashed]
+    assert min(alphas) < 0.001
     assert sum(order[-1] == 0 for order in orders) >= 5 and len(set(orders)) > 1
     assert all(b["beta"] < a["beta"] for a, b in zip(clean, crashed, strict=True))
     assert moved(clean, fits(np.where(days == 1000, -25, x)))[3] < 0.005
@@ -66,7 +68,8 @@ def test_bend_the_news_impact_curve(call, scripts):
     best = fit("simulated")["loss"]
     assert all(fit("simulated", power, 0.6)["loss"] < best + 3 for power in (1, 2))
     assert all(fit("simulated", power, 0)["loss"] > best + 10 for power in (1, 2))
-    assert fit("simulated", 2, -0.6)["alpha"] < 0.7 * fit("simulated", 2, 0.6)["alpha"]
+    wrong, right = (fit("simulated", 2, leverage) for leverage in (-0.95, 0.95))
+    assert wrong["alpha"] / right["alpha"] == approx(0.5, abs=0.1) and wrong["beta"] < right["beta"]
     assert fit("won")["leverage"] < 0 < fit("oil")["leverage"]
 
 

@@ -119,6 +119,40 @@ def test_replications_pile_up_while_the_page_answers(open_bench):
         expect(page.locator(".bench")).to_contain_text("0 of 0 intervals")
 
 
+def test_a_very_poor_coverage_stays_on_its_plot(open_bench):
+    page = open_bench("sampling", viewport=DESKTOP)
+    settings = {"df": 2.2, "n": 500, "explosive": 1, "goal": 20}
+    page.evaluate("settings => document.querySelector('.bench').bench.set(settings)", settings)
+    expect(page.get_by_role("status")).to_contain_text("of 20 (", timeout=60_000)
+    height, end = (
+        page.locator(".plot")
+        .last.locator("path.qmle")
+        .evaluate(
+            """path => [path.parentNode.height.baseVal.value,
+                    path.getPointAtLength(path.getTotalLength()).y]"""
+        )
+    )
+    assert height / 2 < end <= height
+
+
+def test_pasted_prices_get_a_readable_axis_and_a_misprint_its_line(open_bench):
+    page = open_bench("your-data", permissions=["clipboard-read", "clipboard-write"])
+    picture(page)
+    prices, notes = ml.datasets.prices("eurusd").to_numpy()[-600:], page.locator(".bench-notes")
+    for scale, spelling in ((4000, r"\d,\d{3}"), (1e-6, r"[\d.]+e−\d")):
+        paste(page, scale * prices)
+        ticks = page.locator(".plot").first.locator(".axis").last.locator("text")
+        assert ticks.count() and all(re.fullmatch(spelling, t) for t in ticks.all_text_contents())
+
+    paste(page, ["Close", *prices, prices.sum()])
+    expect(notes).to_contain_text(re.compile("between lines 601 and 602.*can pass 100%"))
+    page.get_by_role("radio", name="newest").click()
+    expect(notes).not_to_contain_text("can pass 100%")
+    x = np.round(100 * np.diff(np.log(prices)), 2)
+    paste(page, [*x[:200], 40, *x[200:]])
+    expect(notes).to_contain_text(re.compile("zero returns.*on line 201"))
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_pasted_column_gets_mathlibs_figures_and_stays_in_the_page(open_bench):
     page = open_bench("your-data", permissions=["clipboard-read", "clipboard-write"])

@@ -9,6 +9,7 @@ new Lab.Bench("sampling", { df: 12, n: 2000, explosive: 0, goal: 0 }, (bench) =>
   const methods = Lab.methods.slice(0, 2);
   const [call, replicate] = [Lab.worker(), Lab.worker()];
   const model = ({ explosive }) => ({ alpha: 0.1, beta: explosive ? 1 : 0.85 });
+  const covers = ({ low, high }) => low <= 1 && 1 <= high;
 
   const controls = bench.box("bench-controls");
   const weights = [
@@ -119,9 +120,14 @@ new Lab.Bench("sampling", { df: 12, n: 2000, explosive: 0, goal: 0 }, (bench) =>
       1.2 * Math.max(d3.max(laws.qmle), d3.max(laws.qmele)),
       [1, 2, 3, 4, 6, 8],
     );
-    coverage.frame([0, Math.max(100, Lab.ceiling(done.length || 1))], [0.6, 1], {
+    // With the heaviest tails the share falls far below 60%, and the axis must follow it.
+    const shares = methods.map((_, m) =>
+      d3.mean(done, ({ lows, highs }) => +covers({ low: lows[m], high: highs[m] })),
+    );
+    const floor = done.length >= RECENT && d3.min(shares) < 0.62 ? 0 : 0.6;
+    coverage.frame([0, Math.max(100, Lab.ceiling(done.length || 1))], [floor, 1], {
       yFormat: d3.format(".0%"),
-      yTicks: [0.6, 0.8, 0.95],
+      yTicks: [floor, floor ? 0.8 : 0.5, 0.95],
     });
     const luck = Lab.steps(0.005, 1, 0.005).map((share) => share ** 2 * coverage.x.domain()[1]);
     const edge = (side) =>
@@ -136,7 +142,6 @@ new Lab.Bench("sampling", { df: 12, n: 2000, explosive: 0, goal: 0 }, (bench) =>
         low: lows[m],
         high: highs[m],
       }));
-      const covers = ({ low, high }) => low <= 1 && 1 <= high;
       const counts = new Array(BINS + 1).fill(0);
       for (const { estimate } of fits) counts[Math.min(Math.floor(estimate / width), BINS)]++;
       const beyond = counts.pop();

@@ -121,7 +121,7 @@ new Lab.Bench(
       }
     }
 
-    function doubts({ kind, wanders, x, fits }, level) {
+    function doubts({ column, kind, wanders, x, fits }, { level, reversed }) {
       const names = (test) =>
         Lab.methods
           .filter((_, m) => !fits[m].refused && test(fits[m]))
@@ -130,6 +130,11 @@ new Lab.Bench(
       const { observations, rounded } = fits.find((fit) => !fit.refused);
       const [rises, falls] = [1, -1].map((sign) => x.filter((value) => sign * value > 0).length);
       const about = (list, remark) => list && `${list}: ${remark}`;
+      // The lines of the box that make the largest return: two of prices, or one of returns.
+      const largest = d3.scan(x, (a, b) => Math.abs(b) - Math.abs(a));
+      const line = column.firstLine + (reversed ? x.length - 1 - largest : largest);
+      const [top, next] = [line, line + 1].map((number) => number.toLocaleString("en"));
+      const where = kind === "prices" ? `between lines ${top} and ${next}` : `on line ${top}`;
       return [
         kind === "returns" &&
           wanders &&
@@ -142,7 +147,7 @@ new Lab.Bench(
         observations < x.length &&
           `${Lab.count(x.length - observations, "day")} without trading had to be left out.`,
         rounded > 0 &&
-          `${Lab.count(rounded, "unchanged price")} counted as ${rounded > 1 ? "moves" : "a move"} too small to record.`,
+          `${Lab.count(rounded, kind === "prices" ? "unchanged price" : "zero return")} counted as ${rounded > 1 ? "moves" : "a move"} too small to record.`,
         observations * level < 4.5 &&
           "Fewer than 5 residuals lie beyond this level, so the value at risk is rough, or cannot be given.",
         about(
@@ -166,7 +171,11 @@ new Lab.Bench(
         ),
         about(
           names((fit) => fit.largest_share > 0.2),
-          "one day makes up over a fifth of the squared residuals. Check that it is no misprint. Such a day can mislead the Gaussian fit.",
+          `one day makes up over a fifth of the squared residuals. Check that it is no misprint; the largest move is ${where}. Such a day can mislead any fit, and the Gaussian most.`,
+        ),
+        about(
+          names((fit) => kind === "prices" && fit.value_at_risk >= 100),
+          "the value at risk is a log return, and so can pass 100%. Suspect the last prices: a total at the foot of a column will do this.",
         ),
       ].filter(Boolean);
     }
@@ -188,10 +197,11 @@ new Lab.Bench(
             ? "The fits are to their log returns, in percent."
             : "The figures are in the same units."),
       );
-      const short = (value) =>
-        d3
-          .format(Math.abs(value) >= 1e4 ? "~s" : ".3~g")(value)
-          .replace("-", "−");
+      const short = (value) => {
+        const size = Math.abs(value);
+        const format = size >= 1e4 ? "~s" : size && size < 1e-4 ? ".2~e" : ",~g";
+        return d3.format(format)(value).replace(/-/g, "−");
+      };
       read
         .frame([0, values.length], d3.extent(values), { yFormat: short })
         .trace("accent thin", values);
@@ -213,7 +223,7 @@ new Lab.Bench(
       notes
         .html("")
         .selectAll("li")
-        .data(doubts(result, state.level))
+        .data(doubts(result, state))
         .enter()
         .append("li")
         .text(String);
