@@ -71,10 +71,10 @@ def run_notebook(lab, offline_page, path, height=1200):
     origin, token = lab
     page = offline_page(origin, viewport={"width": 1200, "height": height})
     page.goto(f"{origin}/lab/tree/{path}?token={token}")
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-    )
-    page.set_default_timeout(300_000)  # the first run may compile the kernels
+    page.set_default_timeout(300_000)  # the machine may be busy, or the kernels not yet compiled
+    kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+    page.wait_for_function(f"{kernel}?.connectionStatus == 'connected'")
+    page.evaluate(f"async () => {{ await {kernel}.info }}")
     page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
     return page
 
