@@ -62,7 +62,8 @@ def influences(equations: Scores) -> Array:
 def log_square_heights(residuals: Array, smoother: Smoother) -> Array:
     """Kernel weights whose mean is f(0), the density of log ε². Zeros lie far to the left."""
     moving, heights = residuals != 0, np.zeros(len(residuals))
-    heights[moving] = smoother.heights(2 * np.log(np.abs(residuals[moving])), 0.0)
+    if moving.any():
+        heights[moving] = smoother.heights(2 * np.log(np.abs(residuals[moving])), 0.0)
     return heights
 
 

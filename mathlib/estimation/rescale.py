@@ -8,6 +8,7 @@ import numpy as np
 
 from mathlib.basics import Array
 from mathlib.estimation.influence import log_square_heights
+from mathlib.estimation.solution import LARGEST_RESIDUAL
 from mathlib.estimation.specification import Specification
 from mathlib.kernels.losses.deviations import ON_KINK
 from mathlib.kernels.records import Problem, State
@@ -21,6 +22,7 @@ def divisor(problem: Problem, state: State, scale: str, cap: float) -> float:
 
     Their sizes are first capped at `cap`.
     """
+    cap = min(cap, LARGEST_RESIDUAL)
     size = sample_scale(np.clip(state.u[problem.weight > 0], -cap, cap), scale)
     if size == 0:
         raise ValueError(
@@ -63,4 +65,4 @@ def residual_law(spec: Specification, counted: Array) -> Residuals:
     size = sample_scale(np.clip(counted, -cap, cap), "variance")
     # These two losses set E ε² to 1. A t law's variance may lie far beyond the data, though.
     assumed = gaussian or (spec.loss.scale == "variance" and 0.8 < size < 1.25)
-    return Residuals(counted, "raw", symmetric, cap, 1 / size if assumed and size else 1.0)
+    return Residuals(counted, "raw", symmetric, cap, 1 / size if assumed and size > 1e-300 else 1.0)

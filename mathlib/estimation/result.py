@@ -184,10 +184,12 @@ class Result:
         """
         choice("scale", scale, ("variance", "absolute", "median"))
         other = replace(self, scale=scale)
-        if not (np.isfinite(other.report.reduced).all() and other.report.by_theta.diagonal().all()):
+        report, largest = other.report, float(np.abs(self.solution.residuals).max())
+        finite = np.isfinite(report.reduced).all() and largest / other._divisor < math.inf
+        if not (finite and report.by_theta.diagonal().all()):
             raise ValueError(
-                f"on the {scale!r} scale ω or α is beyond a float, because a few residuals dwarf "
-                "the rest; check the data"
+                f"on the {scale!r} scale ω, α or a residual is beyond a float, because a few "
+                "residuals dwarf the rest; check the data"
             )
         return other
 

@@ -19,6 +19,7 @@ from mathlib.kernels.records import Problem, State, new_state
 from mathlib.kernels.recursions.run import run_recursion
 from mathlib.kernels.solvers.search import TIE, search, solver_room
 
+LARGEST_RESIDUAL = 1e300  # LAD works in logarithms, so it can fit a jump whose residual overflows
 _NO_ROW, _NO_ROWS = np.empty(0), np.empty((0, 0))
 _NO_STATE = State(
     _NO_ROW, _NO_ROW, _NO_ROW, _NO_ROW, _NO_ROWS, _NO_ROWS, _NO_ROWS, _NO_ROWS, None, _NO_ROWS
@@ -54,7 +55,8 @@ class Solution:
         """log σ²ₜ and the residuals, from the first observation, without derivatives."""
         y, z, at, _, first, _ = self.swept
         if not len(y):
-            return self.state.h[self.problem.lags :], self.state.u[self.problem.lags :]
+            h, u = self.state.h[self.problem.lags :], self.state.u[self.problem.lags :]
+            return h, np.clip(u, -LARGEST_RESIDUAL, LARGEST_RESIDUAL)
         h, u = np.empty(len(y)), np.empty(len(y))
         variance_path(y, z, first, self.theta, at, h, u)
         return h, u

@@ -72,16 +72,17 @@ def seems_to_lack(values: Array, order: float) -> bool:
 
 
 def _balanced(values: Array) -> Array:
-    """The non-zero values about their median, with each side divided by its own outer twentieth.
+    """The non-zero values about their median, with both outer twentieths at the same distance.
 
     This changes no moment's existence. Without it the largest values of a skewed law all come from
     its longer side, and from less far out in it, where any tail looks heavier.
     """
-    values = values[values != 0]
+    values = values[values != 0] / 2  # so that no difference overflows
     low, middle, high = np.quantile(values, [0.05, 0.5, 0.95])
     if not low < middle < high:
         return values
-    return (values - middle) / np.where(values > middle, high - middle, middle - low)
+    reach = np.where(values > middle, high - middle, middle - low)
+    return (values - middle) * (reach.min() / reach)
 
 
 def _count(values: Array) -> int:

@@ -131,8 +131,8 @@ class DarModel(Model):
     def starts(self, problem: Problem, wide: bool) -> Array:
         """φ from weighted least squares, from zero and beyond, with a few sizes of ω and α."""
         lagged = problem.regressors
-        weights = problem.weight / (problem.shrink**2 + (lagged**2).sum(axis=0))
-        phi = np.linalg.lstsq((lagged * weights) @ lagged.T, lagged @ (weights * problem.y))[0]
+        weighted = lagged * (problem.weight / (problem.shrink**2 + (lagged**2).sum(axis=0)))
+        phi = np.linalg.lstsq(weighted @ lagged.T, weighted @ problem.y)[0]
         rows = [(phi, 0.5, 0.3), (0 * phi, 1.0, 0.05), (phi, 0.1, 1.5)]
         if wide:
             shifts = [sign * 0.5 * row for row in np.eye(self.p) for sign in (1, -1)]
@@ -150,7 +150,8 @@ class DarModel(Model):
         if problem.loss != LEVEL_ABSOLUTE or self.p > 1:
             return None
         y, (last,), factor = problem.y, problem.regressors, problem.weight * problem.target
-        columns = np.array([y * last, problem.shrink**2, last * last]) * factor
-        if (found := median_regression(factor * y * y, columns)) is None:
+        with np.errstate(over="ignore"):
+            rows = np.array([y * y, y * last, problem.shrink**2, last * last]) * factor
+        if not np.isfinite(rows).all() or (found := median_regression(rows[0], rows[1:])) is None:
             return None
         return np.array([found[0] / 2, found[1], found[2] + found[0] ** 2 / 4])

@@ -101,9 +101,10 @@ class GarchFamily(Process):
         """αⱼ shockⱼ(εₜ) + βⱼ, with a row for each t and a column for each lag j."""
         growth = np.zeros((len(errors), self.lags))
         for lag, alpha in enumerate(self.alpha):
-            # The cap binds only for a residual that dwarfs its volatility by 1e50 or more.
+            # The caps bind only for a residual that dwarfs its volatility by 1e50 or more.
             sizes = np.minimum(self.shock_size(errors, lag), 2 * self._largest_error)
-            growth[:, lag] = alpha * sizes**self.power
+            with np.errstate(over="ignore"):
+                growth[:, lag] = np.minimum(alpha * sizes**self.power, 1e305)
         growth[:, : self.q] += self.beta
         return growth
 

@@ -53,16 +53,16 @@ def unless_refused(function, *args, **options):
         return None
 
 
-def check(x, options, scale):
+def check(x, options, scale, estimator=ml.fit_garch):
     with warnings.catch_warnings(record=True) as caught:  # any other warning is an error
         for category in (ml.DataWarning, ml.BoundaryWarning, ml.ConvergenceWarning):
             warnings.simplefilter("always", category)
-        fit = unless_refused(ml.fit_garch, x, **options)
+        fit = unless_refused(estimator, x, **options)
     if fit is None:
         return
     assert fit.converged != any(w.category is ml.ConvergenceWarning for w in caught)
     assert np.isfinite(fit.params.drop("omega")).all()
-    assert (fit.params.drop("mu", errors="ignore") >= 0).all()
+    assert (fit.params.filter(regex="omega|alpha|beta") >= 0).all()
     assert np.isfinite(fit.std_resid).all() and not np.isnan(fit.loss)
     assert fit.advice or np.isfinite(fit.std_err).all()
     assert ("NOT CONFIRMED" in str(fit)) != fit.converged
@@ -82,6 +82,10 @@ ENDS = {
     "differences overflow": np.resize([LARGEST, -LARGEST, LARGEST / 2], 40),
     "ratios underflow": np.r_[1, np.full(24, 1e-306)],
     "subnormal": np.r_[np.full(24, 5e-324), 1e200],
+    "one value among subnormal ones": np.r_[1e-316 * NOISE[:50], -1.0, 1e-316 * NOISE[50:]],
+    "a residual beyond a float": np.insert(1e-47 * NOISE, 32, LARGEST),
+    "a vast first value": np.r_[-LARGEST, 1e-315 * NOISE],
+    "a vast value as the rest fade": np.insert(NOISE * np.geomspace(1, 1e-318, 60), 11, LARGEST),
 }
 
 
@@ -91,8 +95,18 @@ def test_the_ends_of_the_floats(x, method):
         ({}, "variance"),
         ({"p": 2}, "absolute"),
         ({"mean": "constant"}, "median"),
+        ({"mean": "constant", "q": 0, "skip": 6}, "variance"),
+        ({"skip": 9}, "variance"),
     ]:
         check(x, {"method": method} | options, scale)
+
+
+@pytest.mark.parametrize("x", ENDS.values(), ids=ENDS)
+def test_the_ends_of_the_floats_in_the_other_models(x):
+    for method in METHODS:
+        check(x, {"method": method}, "absolute", ml.fit_apgarch)
+    for method in ("qmle", "qmele", "t", "wlad"):
+        check(x, {"method": method}, "median", ml.fit_dar)
 
 
 @settings(max_examples=150)
