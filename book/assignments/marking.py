@@ -32,7 +32,8 @@ def mark_all(scripts: list[Script], marks: Marks, sources: dict[str, NotebookNod
         script.aliases = script.aliases | set(former.get(script, ()))
     entries = {script: list[Row]() for script in scripts}
     for row in by_hand:
-        for script in _addressees(row, scripts, titles) if row.mark else ():
+        meant = row.mark or (row.question and not row.key)  # its mark may be in the wrong column
+        for script in _addressees(row, scripts, titles) if meant else ():
             entries[script].append(row)
 
     for script in scripts:
@@ -156,7 +157,10 @@ def _agreed(rows: list[Row], out_of: float) -> tuple[float, str]:
     if len({number(row.mark) for row in rows}) > 1:
         given = " and ".join(row.mark for row in rows)
         raise BadEntry(f"{rows[0].question} has the marks {given}; keep one")
-    return number(rows[0].mark), " ".join(dict.fromkeys(row.comment for row in rows)).strip()
+    mark, comments = number(rows[0].mark), dict.fromkeys(row.comment for row in rows)
+    if mark:  # the instructor has raised the zero that we entered
+        comments.pop(NO_ANSWER, None)
+    return mark, " ".join(comments).strip()
 
 
 def _add_up(script: Script, entries: list[Row]) -> None:

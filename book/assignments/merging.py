@@ -13,7 +13,7 @@ from nbgrader import utils
 
 from .editions import Edition
 from .results import Result
-from .sets import is_test, is_written, name_of
+from .sets import is_function, is_test, name_of
 from .submissions import Cell
 
 _MARKER = re.compile(r"(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME)")
@@ -52,7 +52,7 @@ def merge(cells: list[Cell], edition: Edition, result: Result) -> NotebookNode:
             else:
                 deleted.append(name)
             merged.append(answer)
-            if _is_function(ours) and same_text(answer.source, blank.source):
+            if is_function(ours) and same_text(answer.source, blank.source):
                 merged += _rescued(blank, added_code, result)
         merged += added.get(name, [])
     if deleted:
@@ -65,10 +65,6 @@ def merge(cells: list[Cell], edition: Edition, result: Result) -> NotebookNode:
 def same_text(first: str, second: str) -> bool:
     """Whether two texts differ in nothing but their spacing."""
     return first.split() == second.split()
-
-
-def _is_function(cell: NotebookNode) -> bool:
-    return cell.cell_type == "code" and utils.is_solution(cell) and not is_written(cell)
 
 
 def _filled(node: NotebookNode, cell: Cell) -> NotebookNode:
@@ -136,6 +132,8 @@ def _names(statement: ast.stmt) -> set[str]:
     """The names to which an import, a definition or an assignment gives a value."""
     if isinstance(statement, _IMPORTS):
         return {alias.asname or alias.name for alias in statement.names}
+    if isinstance(statement, ast.Try):  # as round an import that may fail
+        return {name for inner in statement.body for name in _names(inner)}
     if isinstance(statement, _DEFINITIONS):
         return {statement.name}
     if isinstance(statement, ast.Assign | ast.AnnAssign):

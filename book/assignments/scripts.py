@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
@@ -16,7 +17,7 @@ from .editions import Edition
 from .merging import same_text
 from .platforms import Upload, fold
 from .results import Result
-from .sets import is_written, name_of
+from .sets import is_function, is_written, name_of
 
 
 @dataclass
@@ -48,6 +49,7 @@ class Script:
     edition: Edition | None = None
     notebook: NotebookNode = field(default_factory=new_notebook)
     extras: list[str] = field(default_factory=list)  # the student's files that are not sets
+    earlier: list[Script] = field(default_factory=list)  # the attempts that this one supersedes
     changes: list[str] = field(default_factory=list)  # the instructor's, worded for the student
 
     @property
@@ -85,14 +87,29 @@ class Script:
             for cell in filter(_is_added, self.notebook.cells)
             if id(cell) not in placed and not cell.metadata.get("repeat")
         ]
-        for caption, text in [
+        blanks = {name_of(answer.cell) for answer in self.answers() if answer.is_blank}
+        texts = [
             (f"Typed into {self.upload.platform}", self.upload.comment),
             ("Other files handed in", "\n".join(self.extras)),
-        ]:
+            ("Comments in their code", self._comments() if blanks else ""),
+        ]
+        for old in self.earlier:
+            for answer in old.answers():
+                if name_of(answer.cell) in blanks and not answer.is_blank:
+                    caption = f"{name_of(answer.cell)} in the earlier attempt {old.result.file}"
+                    texts.append((caption, "\n\n".join(cell.source for cell in answer.cells)))
+        for caption, text in texts:
             if text:
                 metadata = {"caption": caption, "verbatim": True}
                 cells.append(new_markdown_cell(text, metadata=metadata))
         return cells
+
+    def _comments(self) -> str:
+        """The comments that the student wrote in the cells meant for functions."""
+        assert self.edition
+        ours = "\n".join(cell.source for cell in self.edition.blank.cells)
+        code = "\n".join(cell.source for cell in filter(is_function, self.notebook.cells))
+        return "\n".join(text for text in re.findall(r"#.*\S", code) if text not in ours)
 
 
 def _is_added(cell: NotebookNode) -> bool:
@@ -139,8 +156,9 @@ def _latest(copies: list[Script], others: list[Script]) -> list[Script]:
             result.doubt(f"one of {len(latest)} copies of this set")
         if earlier:
             result.note(f"the latest of {len(earlier) + 1} attempts")
-        if any(len(old.untouched()) < len(script.untouched()) for old in earlier):
-            result.doubt("an earlier attempt answers more questions")
+        script.earlier = earlier
+        if lost := {name for old in earlier for name in script.untouched() - old.untouched()}:
+            result.doubt(f"only an earlier attempt answers {', '.join(sorted(lost))}")
         if script.upload.time and any(other.upload.attempt > last for other in others):
             result.doubt("a later attempt holds no notebook that can be graded")
         script.extras = [other.result.file for other in others]

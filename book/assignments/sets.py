@@ -37,6 +37,11 @@ def name_of(cell: NotebookNode) -> str:
     return cell.metadata.get("nbgrader", {}).get("grade_id", "")
 
 
+def is_function(cell: NotebookNode) -> bool:
+    """Whether a cell is for code that a test marks."""
+    return cell.cell_type == "code" and utils.is_solution(cell) and not is_written(cell)
+
+
 def is_test(cell: NotebookNode) -> bool:
     """Whether the cell earns its points by running without an error."""
     return utils.is_grade(cell) and not utils.is_solution(cell)

@@ -6,6 +6,7 @@ import unicodedata
 import pytest
 from nbformat.v4 import new_markdown_cell
 
+from book.assignments.marks import NO_ANSWER
 from tests.assignments.course import answered, fill_in, grade, insert, page, read, save
 
 
@@ -48,6 +49,7 @@ def test_a_row_added_by_hand_changes_the_total(marked, entries, total):
         ([("double-test", "4")], "'4'"),
         ([("dubble", "1")], "dubble"),
         ([("late", "two days")], "two days"),
+        ([("late", "")], "late"),
         ([("double-test", "1"), ("double", "2")], "1 and 2"),
     ],
 )
@@ -62,6 +64,14 @@ def test_a_row_for_nobody_or_with_no_reason_is_reported(marked, capsys):
     rows = grade(marked)
     assert "'anne'" in capsys.readouterr().out and rows["ann"]["total"] == "7.0"
     assert (rows["bob"]["status"], rows["bob"]["total"]) == ("check", "8.0")
+
+
+def test_a_zero_that_is_raised_no_longer_says_that_there_was_no_answer(root):
+    save(answered("ann", why=""), root / "in/ann/tiny.ipynb")
+    grade(root)
+    fill_in(root, ann="4")
+    assert grade(root)["ann"]["total"] == "11.0"
+    assert NO_ANSWER not in page(root / "out/feedback/ann/tiny.ipynb.html").text
 
 
 def test_a_row_may_be_made_by_copying_another(marked):

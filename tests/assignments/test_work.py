@@ -35,6 +35,8 @@ def misplace(notebook, how):
             insert(notebook, "ask", new_code_cell(f"# {WORDS}"))
         case "in a test":
             named(notebook, "treble-test").source += f"\n# {WORDS}"
+        case "in a function":
+            named(notebook, "treble").source += f"\n# {WORDS}"
     return notebook
 
 
@@ -42,7 +44,7 @@ def misplace(notebook, how):
     "how",
     ["above the stub", "below the stub", "in place of the stub", "in place of the question too"]
     + ["under the question", "inside the question", "in the last cell", "at the top"]
-    + ["in a raw cell", "in a comment", "in a test"],
+    + ["in a raw cell", "in a comment", "in a test", "in a function"],
 )
 def test_a_misplaced_answer_waits_for_a_mark(root, how):
     save(misplace(answered("ann", why=STUB), how), root / "in/ann/tiny.ipynb")
@@ -60,6 +62,23 @@ def test_the_rest_of_an_answer_reaches_the_marker_too(root):
     assert WORDS in text and "Because." in text
 
 
+def test_an_answer_that_only_an_earlier_attempt_holds_reaches_the_marker(root):
+    save(answered("ann", why=WORDS, double=""), root / "in/ann_110_5021_part1.ipynb")
+    save(answered("ann", why=STUB), root / "in/ann_110_5022_part2.ipynb")
+    grade(root)
+    (row,) = (row for row in read(root / "out/grades.csv") if row["status"] != "superseded")
+    assert (row["status"], row["unmarked"], row["total"]) == ("check", "1", "")
+    assert WORDS in page(root / "out/questions/tiny/why.html").text
+
+
+def test_a_function_that_only_an_earlier_attempt_holds_is_named(root):
+    save(answered("ann", treble=""), root / "in/ann_110_5021_part1.ipynb")
+    save(answered("ann", double=""), root / "in/ann_110_5022_part2.ipynb")
+    grade(root)
+    (row,) = (row for row in read(root / "out/grades.csv") if row["status"] != "superseded")
+    assert row["status"] == "check" and "double" in row["notes"] and "treble" not in row["notes"]
+
+
 def test_a_true_blank_has_a_row_with_zero_in_it(root):
     notebook = insert(answered("ann", why=f" {STUB}\n"), "why", new_code_cell(" "))
     for cell in notebook.cells:  # as an editor may leave it
@@ -73,7 +92,9 @@ def test_a_true_blank_has_a_row_with_zero_in_it(root):
 
 @pytest.mark.parametrize("locked", ["tools", "double-test"])
 @pytest.mark.parametrize(
-    "line", ["from operator import add", "def add(a, b): return a + b", "add = int.__add__"]
+    "line",
+    ["from operator import add", "def add(a, b): return a + b", "add = int.__add__"]
+    + ["try:\n    from operator import add\nexcept ImportError:\n    pass"],
 )
 def test_what_is_added_to_a_locked_cell_is_kept(root, locked, line):
     notebook = answered("ann", double="def double(x): return add(x, x)")
