@@ -9,10 +9,10 @@ import os
 import traceback
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from mathlib.display.sliders import Range, make_sliders
+from mathlib.basics import whole_number
+from mathlib.display.sliders import MAX_FRAMES, Range, make_sliders
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -106,8 +106,7 @@ def _takes(draw: Callable[..., Figure], name: str) -> bool:
 def _check_samples(draw: Callable[..., Figure], samples: Any, grids: Mapping[str, Any]) -> None:
     if samples is None:
         return
-    if not isinstance(samples, Integral) or int(samples) < 2:
-        raise ValueError(f"samples must be a count of 2 or more; got {samples!r}")
+    whole_number("samples", samples, 2, MAX_FRAMES)
     if "seed" in grids:
         raise ValueError("samples sets the seed, so no slider can be called seed")
     if not _takes(draw, "seed"):

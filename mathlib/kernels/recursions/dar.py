@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from mathlib.basics import Array
 from mathlib.kernels.compiling import kernel
 from mathlib.kernels.records import Problem, State
@@ -20,3 +22,10 @@ def dar_input(problem: Problem, theta: Array, state: State) -> None:
         for t in range(len(v)):
             squares[t] = lagged[i, t] * lagged[i, t]
             v[t] += alpha * squares[t]
+
+
+@kernel
+def dar_multiplier(theta: Array) -> tuple[float, float, float]:
+    """The coefficients of ε², ε and 1 in (φ + √α ε)²."""
+    phi, alpha = theta[0], theta[2]
+    return alpha, 2 * phi * math.sqrt(alpha), phi * phi

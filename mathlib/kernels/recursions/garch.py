@@ -6,7 +6,7 @@ This file writes the *input*, ω + Σᵢ αᵢ e²ₜ₋ᵢ, and `filter_forward
 from __future__ import annotations
 
 from mathlib.basics import Array
-from mathlib.kernels.compiling import summing_kernel
+from mathlib.kernels.compiling import kernel, summing_kernel
 from mathlib.kernels.records import Problem, State
 from mathlib.kernels.recursions.mean import d2_pre_sample, d_pre_sample, pre_sample
 
@@ -78,3 +78,9 @@ def add_garch_curvature(
                 for t in range(len(weights)):
                     total += 2 * weights[t] * carried[t] * z[t] * w[t]
                 out[m, other] += theta[at] * total + (i == 0) * on_start * second
+
+
+@kernel
+def garch_multiplier(problem: Problem, theta: Array) -> tuple[float, float, float]:
+    """The coefficients of ε², ε and 1 in α ε² + β."""
+    return theta[problem.means + 1], 0.0, theta[-1] * problem.q

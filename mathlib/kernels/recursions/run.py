@@ -12,7 +12,7 @@ from mathlib.kernels.arithmetic import add_products, dot, exp, log
 from mathlib.kernels.compiling import kernel
 from mathlib.kernels.records import APGARCH, DAR, GARCH, GIVEN, INTERCEPT, Problem, State
 from mathlib.kernels.recursions.apgarch import add_apgarch_curvature, apgarch_input
-from mathlib.kernels.recursions.dar import dar_input
+from mathlib.kernels.recursions.dar import dar_input, dar_multiplier
 from mathlib.kernels.recursions.filters import (
     add_filter_curvature,
     add_intercept_curvature,
@@ -20,7 +20,7 @@ from mathlib.kernels.recursions.filters import (
     filter_forward,
     start_at_intercept,
 )
-from mathlib.kernels.recursions.garch import add_garch_curvature, garch_input
+from mathlib.kernels.recursions.garch import add_garch_curvature, garch_input, garch_multiplier
 from mathlib.kernels.recursions.mean import subtract_mean
 
 TINY = 1e-300  # stands in for a pre-sample variance of zero
@@ -125,8 +125,9 @@ def add_curvature(
 
 @kernel
 def squared_multiplier(problem: Problem, theta: Array) -> tuple[float, float, float]:
-    """The coefficients of ε², ε and 1 in α ε² + β, or in (φ + √α ε)² for a DAR, with one lag."""
-    alpha = theta[problem.means + 1]
+    """The coefficients of ε², ε and 1 in the square of the multiplier, with one lag."""
+    if problem.recursion == GARCH:
+        return garch_multiplier(problem, theta)
     if problem.recursion == DAR:
-        return alpha, 2 * theta[0] * np.sqrt(alpha), theta[0] * theta[0]
-    return alpha, 0.0, theta[-1] * problem.q
+        return dar_multiplier(theta)
+    return np.nan, np.nan, np.nan
