@@ -86,6 +86,11 @@ class Result(NamedTuple):
     variance: Array  #: each day's σ², on the method's own scale
     converged: bool  #: whether fresh searches from θ̂ found nothing lower
 
+    def __repr__(self) -> str:
+        rows = zip(self.params, self.std_err, strict=True)
+        table = "".join(f"{estimate:12.5g}{error:12.3g}\n" for estimate, error in rows)
+        return f"    estimate  std. error\n{table}loss {self.loss:.7g}, converged: {self.converged}"
+
 
 def fit(
     recursion: Recursion,

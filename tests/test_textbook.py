@@ -213,3 +213,10 @@ def test_a_search_that_never_settles_says_so(x):
 def test_bad_input_is_refused_with_its_cause(x, change, fact):
     with pytest.raises(ValueError, match=fact):
         textbook.fit(**({"recursion": textbook.garch, "x": x} | GARCH | change))
+
+
+def test_a_result_prints_its_estimates_and_not_its_path(x):
+    result = textbook.fit(textbook.garch, x, **GARCH)
+    lines = repr(result).splitlines()
+    shown = np.array([line.split() for line in lines[1:-1]], float)
+    np.testing.assert_allclose(shown.T, [result.params, result.std_err], rtol=0.01)

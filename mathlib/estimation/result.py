@@ -35,7 +35,9 @@ from mathlib.laws import Law, Scale
 from mathlib.laws.density import Smoother
 from mathlib.laws.residuals import Residuals
 
-SHORT_INTERVALS = "somewhat too short at this sample size; test a value with criterion_test"
+SHORT_INTERVALS = (
+    "somewhat too short at this sample size; test a value with wald_test, which resamples"
+)
 OMEGA_OUT_OF_RANGE = (
     "In the units of these data ω is too large or too small for a float. The other estimates "
     "are unaffected; to see ω, multiply the data by a power of ten that brings them nearer 1."

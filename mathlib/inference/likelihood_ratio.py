@@ -64,6 +64,12 @@ class Interval(tuple[float, float]):
     def __getnewargs__(self) -> tuple[tuple[tuple[float, float], ...]]:
         return (self.pieces,)
 
+    def __str__(self) -> str:
+        return " and ".join(f"({low:.4g}, {high:.4g})" for low, high in self.pieces) or "empty"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self}</p>"
+
     @property
     def open_ended(self) -> bool:
         """Whether the data fail to bound the set on at least one side."""

@@ -125,3 +125,8 @@ def test_an_empty_set_has_no_ends():
 def test_a_set_survives_the_trip_from_a_worker():
     copy = pickle.loads(pickle.dumps(Interval([(0.0, 1.0), (2.0, 3.0)])))
     assert copy == (0.0, 3.0) and copy.pieces == ((0.0, 1.0), (2.0, 3.0))
+
+
+def test_a_set_prints_each_of_its_pieces():
+    found = Interval([(0.0, 1.234567), (2.5, math.inf)])
+    assert str(found) == "(0, 1.235) and (2.5, inf)" and str(found) in found._repr_html_()
