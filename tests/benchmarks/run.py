@@ -24,6 +24,7 @@ from scipy.optimize import minimize
 
 import mathlib as ml
 from mathlib.inference.bootstrap import resample
+from mathlib.kernels import linking
 from tests.benchmarks.panel import euro, rates
 
 ROUNDS = 7
@@ -257,6 +258,7 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
         sys.exit(f"unknown benchmark {sorted(unknown)}; choose from {list(BENCHMARKS)}")
     warnings.simplefilter("ignore")
+    linking.PATIENCE = 0  # so that the first rows are as warm as the last
     packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "arch", "scivol"))
     print(f"{platform.machine()}, Python {platform.python_version()}, {packages}\n")
     print("| Work | Ours | Against | Theirs | Ratio |\n| --- | --- | --- | --- | --- |")
